@@ -15,7 +15,8 @@ internal static class Suite
     /// <param name="cancel">Stops the run.</param>
     public static SuiteResult Run(SuiteOptions options, Action<double>? progress = null, CancellationToken cancel = default)
     {
-        var (start, done) = (Stopwatch.GetTimestamp(), 0);
+        var start = Stopwatch.GetTimestamp();
+        var done = 0;
         var contenders = options.Contenders.ToDictionary(contender => contender.Name);
         var chosen = Series.All.Where(series => options.Figures.Contains(series.Figure)).ToArray();
         var points = (
@@ -27,19 +28,14 @@ internal static class Suite
         var replays = Array.ConvertAll(points, _ => new Replay[options.Runs]);
         var jobs = points.Length * options.Runs;
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancel };
-        Parallel.For(
-            0,
-            jobs,
-            parallel,
-            job =>
-            {
-                // Last to first, so that the runtime has optimised the planners before Fig. 3 times them.
-                var (point, run) = Math.DivRem(jobs - 1 - job, options.Runs);
-                var (sites, requests) = points[point].Scenario.Draw(options.Seed, run);
-                replays[point][run] = Replay.Run(contenders[points[point].Key.algorithm], sites, requests);
-                progress?.Invoke((double)Interlocked.Increment(ref done) / jobs);
-            }
-        );
+        Parallel.For(0, jobs, parallel, job =>
+        {
+            // Last to first, so that the runtime has optimised the planners before Fig. 3 times them.
+            var (point, run) = Math.DivRem(jobs - 1 - job, options.Runs);
+            var (sites, requests) = points[point].Scenario.Draw(options.Seed, run);
+            replays[point][run] = Replay.Run(contenders[points[point].Key.algorithm], sites, requests);
+            progress?.Invoke((double)Interlocked.Increment(ref done) / jobs);
+        });
 
         var samples = new Samples(new(points.Zip(replays, (point, runs) => KeyValuePair.Create(point.Key, runs))));
         Reading[] readings = [.. samples.Readings()];

@@ -19,13 +19,18 @@ internal static class TelemetrySetup
     public static void AddTelemetry(this IHostApplicationBuilder builder)
     {
         var settings = builder.Configuration;
-        var (toAzure, toOtlp) = (settings[AzureMonitorSetting] is { Length: > 0 }, settings[OtlpSetting] is { Length: > 0 });
+        var toAzure = settings[AzureMonitorSetting] is { Length: > 0 };
+        var toOtlp = settings[OtlpSetting] is { Length: > 0 };
         if (!toAzure && !toOtlp)
         {
             return;
         }
 
-        builder.Logging.AddOpenTelemetry(logs => (logs.IncludeScopes, logs.IncludeFormattedMessage) = (true, true));
+        builder.Logging.AddOpenTelemetry(logs =>
+        {
+            logs.IncludeScopes = true;
+            logs.IncludeFormattedMessage = true;
+        });
         var telemetry = builder
             .Services.AddOpenTelemetry()
             .UseFunctionsWorkerDefaults()

@@ -17,8 +17,12 @@ public sealed class PlacementService
 
     internal PlacementService(StorageAccount storage, ServiceOptions options, ILogger logger)
     {
-        (Storage, Ledger, Gateways, Kept) = (storage, new(storage.Table), new(storage, options.Time), new(storage.Table));
-        var (sender, repairs) = (new ResultSender(storage, Gateways, options.ResultEncoding, logger), new Repairs(Ledger));
+        Storage = storage;
+        Ledger = new(storage.Table);
+        Gateways = new(storage, options.Time);
+        Kept = new(storage.Table);
+        var sender = new ResultSender(storage, Gateways, options.ResultEncoding, logger);
+        var repairs = new Repairs(Ledger);
         Desk = new(storage, Ledger, Gateways, sender, options, logger);
         _poison = new(storage, Ledger, Kept, Desk, options, logger);
         Upkeep = new(storage, Ledger, repairs, sender, options, logger);

@@ -14,7 +14,7 @@ internal static class CaseByCase
     public static void WarmUp()
     {
         var problems = Workloads.Stream(-1).Concat(Workloads.Separate(50, 30, 0, Fill.NearlyFull)).ToArray();
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 5;)
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 5; )
         {
             Array.ForEach(problems, problem => Array.ForEach(Algorithms, algorithm => Planner.Solve(problem, algorithm)));
         }
@@ -43,9 +43,8 @@ internal static class CaseByCase
             foreach (var (algorithm, run) in runs)
             {
                 var times = run.Select(one => one.Ms).ToArray();
-                var excess = run.Zip(
-                        runs[Algorithm.Exact],
-                        (one, exact) => ((one.Outcome as Plan)?.Cost / (exact.Outcome as Plan)?.Cost) - 1
+                var excess = run.Zip(runs[Algorithm.Exact], (one, exact) =>
+                        ((one.Outcome as Plan)?.Cost / (exact.Outcome as Plan)?.Cost) - 1
                     )
                     .Average();
                 var proven = run.Count(one =>
@@ -156,7 +155,8 @@ internal static class CaseByCase
 
     private static (Outcome Outcome, double Ms, long Bytes) Measure(Problem problem, Algorithm algorithm)
     {
-        var (bytes, start) = (GC.GetAllocatedBytesForCurrentThread(), Stopwatch.GetTimestamp());
+        var bytes = GC.GetAllocatedBytesForCurrentThread();
+        var start = Stopwatch.GetTimestamp();
         var outcome = Planner.Solve(problem, algorithm);
         return (outcome, Stopwatch.GetElapsedTime(start).TotalMilliseconds, GC.GetAllocatedBytesForCurrentThread() - bytes);
     }

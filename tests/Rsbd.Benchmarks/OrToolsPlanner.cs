@@ -11,8 +11,8 @@ namespace Rsbd.Benchmarks;
 /// </summary>
 internal static class OrToolsPlanner
 {
-    public const string Scip = "SCIP",
-        CpSat = "CP_SAT";
+    public const string Scip = "SCIP";
+    public const string CpSat = "CP_SAT";
 
     /// <returns>
     /// The cost (null for no plan), whether it is proven, and the time in the solver alone, without building the model.
@@ -34,24 +34,18 @@ internal static class OrToolsPlanner
             .Vnfs.Select(
                 (vnf, v) =>
                 {
-                    var (gain, share) = (
-                        solver.MakeVar(needed * scale, (needed + 25) * scale, scale > 1, ""),
-                        solver.MakeVar(0, scale, scale > 1, "")
-                    );
-                    var (earned, spread) = (
-                        solver.MakeConstraint(0, double.PositiveInfinity),
-                        solver.MakeConstraint(1, double.PositiveInfinity)
-                    );
+                    var gain = solver.MakeVar(needed * scale, (needed + 25) * scale, scale > 1, "");
+                    var share = solver.MakeVar(0, scale, scale > 1, "");
+                    var earned = solver.MakeConstraint(0, double.PositiveInfinity);
+                    var spread = solver.MakeConstraint(1, double.PositiveInfinity);
                     earned.SetCoefficient(gain, -1);
                     shares.SetCoefficient(share, 1);
                     var most = new List<double>();
                     for (var e = 0; e < sites.Count; e++)
                     {
-                        var (site, previous, fits) = (
-                            sites[e],
-                            default(Variable),
-                            (int)Math.Min(problem.MaxPerSite, sites[e].Free.Value / vnf.Demand.Value)
-                        );
+                        var site = sites[e];
+                        var previous = default(Variable);
+                        var fits = (int)Math.Min(problem.MaxPerSite, sites[e].Free.Value / vnf.Demand.Value);
                         for (var n = 1; n <= fits; n++)
                         {
                             var taken = solver.MakeBoolVar("");
@@ -67,14 +61,17 @@ internal static class OrToolsPlanner
                                 solver.Add(taken <= previous);
                             }
 
-                            choices.Add((v, site.Id, previous = taken));
+                            choices.Add((v, site.Id, taken));
+                            previous = taken;
                         }
 
                         most.Add(Gain(vnf, site, fits));
                     }
 
-                    var sum = 0.0;
-                    spread.SetLb(1 + most.OrderDescending().TakeWhile(best => (sum += best) < needed).Count());
+                    var tooFew = Enumerable
+                        .Range(1, most.Count)
+                        .Count(sites => most.OrderDescending().Take(sites).Sum() < needed);
+                    spread.SetLb(1 + tooFew);
                     return (Gain: gain, Share: share);
                 }
             )
@@ -82,7 +79,8 @@ internal static class OrToolsPlanner
 
         void Tangent(int v, double gain)
         {
-            var (loss, slope) = (-Math.Log(1 - Math.Exp(-gain)) / budget, -1 / (Math.Exp(gain) - 1) / budget);
+            var loss = -Math.Log(1 - Math.Exp(-gain)) / budget;
+            var slope = -1 / (Math.Exp(gain) - 1) / budget;
             solver.Add(vnfs[v].Share - (slope * vnfs[v].Gain) >= (loss - (slope * gain)) * scale);
         }
 

@@ -63,9 +63,8 @@ internal static class Workloads
         );
         yield return (
             "weak sites, near-equal prices",
-            Of(
-                Chain(random, 32, 0.5, 0.7, 0.999999),
-                id => new(id, random.Next(100, 9000) + 0m, Between(random, 0.6, 0.9), Between(random, 1, 1.01))
+            Of(Chain(random, 32, 0.5, 0.7, 0.999999), id =>
+                new(id, random.Next(100, 9000) + 0m, Between(random, 0.6, 0.9), Between(random, 1, 1.01))
             )
         );
         yield return ("plan too large", Of(Chain(random, 32, 0.01, 0.1, 0.999999), id => new(id, 100_000m, 0.3, 1)));
@@ -85,11 +84,9 @@ internal static class Workloads
                 .Range(0, count)
                 .Select(e =>
                 {
-                    var (capacity, price, free) = (
-                        (decimal)random.Next(4000, 6001),
-                        random.Next(1000, 10_001) / 1000.0,
-                        random.Next(201)
-                    );
+                    var capacity = (decimal)random.Next(4000, 6001);
+                    var price = random.Next(1000, 10_001) / 1000.0;
+                    var free = random.Next(201);
                     return new Site($"s{e:D5}", capacity, Between(random, 0.999, 0.99999), price)
                     {
                         Used = fill == Fill.NearlyFull && price < 5 ? capacity - free : 0,

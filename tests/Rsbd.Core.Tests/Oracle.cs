@@ -4,22 +4,20 @@ namespace Rsbd.Core.Tests;
 internal static class Oracle
 {
     /// <summary>Rounding allowances on either side of the planners', so that a plan on its very edge may go either way.</summary>
-    public const decimal Strict = 0.5e-9m,
-        Lenient = 1.001e-9m;
+    public const decimal Strict = 0.5e-9m;
+    public const decimal Lenient = 1.001e-9m;
 
     public static decimal Up(Vnf vnf, IEnumerable<(Site Site, int Count)> counts) =>
         1
-        - counts.Aggregate(
-            1m,
-            (down, entry) =>
-                down
-                * (
-                    1
-                    - (
-                        (decimal)entry.Site.Reliability
-                        * (1 - Enumerable.Repeat(1 - (decimal)vnf.Reliability, entry.Count).Aggregate(1m, decimal.Multiply))
-                    )
+        - counts.Aggregate(1m, (down, entry) =>
+            down
+            * (
+                1
+                - (
+                    (decimal)entry.Site.Reliability
+                    * (1 - Enumerable.Repeat(1 - (decimal)vnf.Reliability, entry.Count).Aggregate(1m, decimal.Multiply))
                 )
+            )
         );
 
     public static decimal Reliability(Problem problem, IEnumerable<Instances> instances) =>
@@ -47,13 +45,10 @@ internal static class Oracle
             problem.Sites.Find(entry.Site)!.UnitCost * (double)problem.Chain.Vnfs[entry.Vnf].Demand.Value * entry.Count
         );
         Assert.Equal(cost, plan.Cost, 1e-9 * cost);
-        Assert.All(
-            problem.Running,
-            running =>
-                Assert.Contains(
-                    plan.Instances,
-                    entry => entry.Vnf == running.Vnf && entry.Site == running.Site && entry.Count >= running.Count
-                )
+        Assert.All(problem.Running, running =>
+            Assert.Contains(plan.Instances, entry =>
+                entry.Vnf == running.Vnf && entry.Site == running.Site && entry.Count >= running.Count
+            )
         );
 
         var added = plan
@@ -61,7 +56,8 @@ internal static class Oracle
             .Where(entry => entry.New > 0);
         foreach (var onSite in added.GroupBy(entry => problem.Sites.Find(entry.Entry.Site)!))
         {
-            var (site, load) = (onSite.Key, onSite.Sum(entry => problem.Chain.Vnfs[entry.Entry.Vnf].Demand.Value * entry.New));
+            var site = onSite.Key;
+            var load = onSite.Sum(entry => problem.Chain.Vnfs[entry.Entry.Vnf].Demand.Value * entry.New);
             Assert.Equal(SiteState.Up, site.State);
             Assert.All(onSite, entry => Assert.InRange(entry.Entry.Count, 1, problem.MaxPerSite));
             Assert.True(site.Used.Value + load <= site.Capacity.Value * (1 + (decimal)overAllocation), $"{site.Id} is overfull");
@@ -71,7 +67,8 @@ internal static class Oracle
     /// <summary>The least cost of any plan, by trying them all; or null.</summary>
     public static double? Cheapest(Problem problem, decimal allowance)
     {
-        var (vnfs, sites) = (problem.Chain.Vnfs, problem.Sites);
+        var vnfs = problem.Chain.Vnfs;
+        var sites = problem.Sites;
         var choices = vnfs.Select(
                 (vnf, v) =>
                     Counts(problem, v, 0)
@@ -134,7 +131,7 @@ internal static class Oracle
             Math.Max(0, problem.MaxPerSite - running)
         );
         return from rest in Counts(problem, v, e + 1)
-               from count in Enumerable.Range(running, (int)more + 1)
-               select (int[])[count, .. rest];
+            from count in Enumerable.Range(running, (int)more + 1)
+            select (int[])[count, .. rest];
     }
 }

@@ -17,13 +17,11 @@ internal static class RandomProblems
                 _ => 0.999,
             };
 
-        var (siteStyle, vnfStyle, priceStyle, roomStyle, demandStyle) = (
-            random.Next(5),
-            random.Next(5),
-            random.Next(5),
-            random.Next(5),
-            random.Next(3)
-        );
+        var siteStyle = random.Next(5);
+        var vnfStyle = random.Next(5);
+        var priceStyle = random.Next(5);
+        var roomStyle = random.Next(5);
+        var demandStyle = random.Next(3);
         var vnfs = Enumerable
             .Range(0, random.Next(1, maxVnfs + 1))
             .Select(v => new Vnf(

@@ -62,25 +62,21 @@ public class FuzzTests
     ];
 
     [Fact]
-    public void A_message_gives_a_request_or_a_refusal() =>
-        Fuzz(
-            MessageFormTests.Forms.Values,
-            bytes =>
+    public void A_message_gives_a_request_or_a_refusal() => Fuzz(MessageFormTests.Forms.Values, bytes =>
+        {
+            var (request, refusal) = RequestDecoder.Decode(Encoding.UTF8.GetString(bytes));
+            if (request is null)
             {
-                var (request, refusal) = RequestDecoder.Decode(Encoding.UTF8.GetString(bytes));
-                if (request is null)
-                {
-                    Assert.EndsWith(".", refusal!.Message, StringComparison.Ordinal);
-                    Assert.DoesNotContain(refusal.Message, char.IsControl);
-                    Assert.True(ResultSize.Fits(Json.Write(refusal.ToResult())));
-                    return false;
-                }
-
-                var again = RequestDecoder.Decode(RequestEncoder.Encode(request)).Request!;
-                Assert.Equal((request.Id, request.Chain), (again.Id, again.Chain));
-                return true;
+                Assert.EndsWith(".", refusal!.Message, StringComparison.Ordinal);
+                Assert.DoesNotContain(refusal.Message, char.IsControl);
+                Assert.True(ResultSize.Fits(Json.Write(refusal.ToResult())));
+                return false;
             }
-        );
+
+            var again = RequestDecoder.Decode(RequestEncoder.Encode(request)).Request!;
+            Assert.Equal((request.Id, request.Chain), (again.Id, again.Chain));
+            return true;
+        });
 
     [Fact]
     public void A_site_file_gives_sites_or_a_refusal() =>
@@ -88,14 +84,15 @@ public class FuzzTests
 
     [Fact]
     public void A_request_file_gives_entries_or_a_refusal() =>
-        Fuzz(
-            RequestFileTests.Pairs.Cast<string>(),
-            bytes => RequestFile.Parse(Samples.File(bytes)).Entries.All(entry => entry.Request is not null)
+        Fuzz(RequestFileTests.Pairs.Cast<string>(), bytes =>
+            RequestFile.Parse(Samples.File(bytes)).Entries.All(entry => entry.Request is not null)
         );
 
     private static void Fuzz(IEnumerable<string> forms, Func<byte[], bool> isRead)
     {
-        var (seeds, random, read) = (forms.Select(Encoding.UTF8.GetBytes).ToArray(), new Random(1), 0);
+        var seeds = forms.Select(Encoding.UTF8.GetBytes).ToArray();
+        var random = new Random(1);
+        var read = 0;
         for (var i = 0; i < Inputs; i++)
         {
             var input = Mutate(seeds, random);
@@ -114,7 +111,8 @@ public class FuzzTests
         var bytes = seeds[random.Next(seeds.Length)].ToList();
         for (var edits = random.Next(1, 4); edits > 0; edits--)
         {
-            var (at, other) = (random.Next(bytes.Count + 1), seeds[random.Next(seeds.Length)]);
+            var at = random.Next(bytes.Count + 1);
+            var other = seeds[random.Next(seeds.Length)];
             bytes.RemoveRange(at, Math.Min(bytes.Count - at, random.Next(20) == 0 ? bytes.Count : random.Next(3)));
             bytes.InsertRange(
                 at,

@@ -49,9 +49,8 @@ public class SuiteTests
         );
 
         Assert.Empty(result.Moves);
-        Assert.Contains(
-            result.Regressions,
-            regression => regression.EndsWith("the plan misses its target", StringComparison.Ordinal)
+        Assert.Contains(result.Regressions, regression =>
+            regression.EndsWith("the plan misses its target", StringComparison.Ordinal)
         );
     }
 
@@ -65,7 +64,8 @@ public class SuiteTests
             Seed = 42,
         };
 
-        var (first, second) = (Suite.Run(options), Suite.Run(options));
+        var first = Suite.Run(options);
+        var second = Suite.Run(options);
 
         Assert.True(first.Passed);
         Assert.Equal(Verdicts.Baseline.Judged(first.Readings), Verdicts.Baseline.Judged(second.Readings));

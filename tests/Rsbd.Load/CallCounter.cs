@@ -36,7 +36,8 @@ internal sealed class CallCounter
     {
         public override void OnReceivedResponse(HttpMessage message)
         {
-            var (response, path) = (message.Response, message.Request.Uri.Path);
+            var response = message.Response;
+            var path = message.Request.Uri.Path;
             var call =
                 !isTable ? new Calls(Queue: 1)
                 : path.EndsWith("$batch", StringComparison.Ordinal)

@@ -16,13 +16,11 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
     public static async Task<Chaos> RunAsync(int requests, int kills, int seed)
     {
         await using var rig = await Rig.StartAsync(sites: 30, capacity: requests * 2, hosts: 3);
-        var (driver, marks, memory, calls, peak) = (
-            new Driver(rig.Operator.Storage),
-            Channel.CreateUnbounded<int>(),
-            new List<double>(),
-            new Calls(),
-            0.0
-        );
+        var driver = new Driver(rig.Operator.Storage);
+        var marks = Channel.CreateUnbounded<int>();
+        var memory = new List<double>();
+        var calls = new Calls();
+        var peak = 0.0;
         var killing = Task.Run(async () =>
         {
             await foreach (var mark in marks.Reader.ReadAllAsync())
@@ -32,26 +30,20 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
                 var last = await rig.Hosts[victim].ReportAsync();
                 rig.Hosts[victim].Kill();
                 await rig.Hosts[victim].DisposeAsync();
-                (calls, peak, rig.Hosts[victim]) = (
-                    calls + last.Calls,
-                    Math.Max(peak, last.PeakMegabytes),
-                    await HostProcess.StartAsync(rig.Storage)
-                );
+                calls += last.Calls;
+                peak = Math.Max(peak, last.PeakMegabytes);
+                rig.Hosts[victim] = await HostProcess.StartAsync(rig.Storage);
             }
         });
 
         var step = requests / (kills + 1);
-        var drive = await driver.RunAsync(
-            requests,
-            new Traffic(seed).Mixed,
-            done =>
+        var drive = await driver.RunAsync(requests, new Traffic(seed).Mixed, done =>
+        {
+            if (done % step == 0 && done / step <= kills)
             {
-                if (done % step == 0 && done / step <= kills)
-                {
-                    marks.Writer.TryWrite(done / step);
-                }
+                marks.Writer.TryWrite(done / step);
             }
-        );
+        });
         marks.Writer.Complete();
         await killing;
         await driver.DrainAsync();

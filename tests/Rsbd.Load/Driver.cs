@@ -36,7 +36,9 @@ internal sealed class Driver(StorageAccount storage)
     {
         using var room = new SemaphoreSlim(Backlog);
         using var stop = new CancellationTokenSource();
-        var (clock, silence, latencies) = (Stopwatch.StartNew(), Stopwatch.StartNew(), new List<double>());
+        var clock = Stopwatch.StartNew();
+        var silence = Stopwatch.StartNew();
+        var latencies = new List<double>();
         var sending = Parallel.ForAsync(
             0,
             count,
@@ -101,7 +103,8 @@ internal sealed class Driver(StorageAccount storage)
         lock (_lock)
         {
             var request = next();
-            (_open.GetValueOrDefault(request.Id) ?? (_open[request.Id] = [])).Add((request, Stopwatch.GetTimestamp()));
+            _open.TryAdd(request.Id, []);
+            _open[request.Id].Add((request, Stopwatch.GetTimestamp()));
             if (request.Chain is not null)
             {
                 Places[request.Id] = request;
@@ -113,7 +116,8 @@ internal sealed class Driver(StorageAccount storage)
 
     private async Task<List<double>> ReceiveAsync()
     {
-        var (queue, latencies) = (storage.Queue(StorageNames.Results), new List<double>());
+        var queue = storage.Queue(StorageNames.Results);
+        var latencies = new List<double>();
         var messages = (await queue.ReceiveMessagesAsync(32, TimeSpan.FromMinutes(5))).Value;
         lock (_lock)
         {

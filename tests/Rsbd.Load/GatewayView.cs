@@ -27,7 +27,8 @@ internal static class GatewayView
             .Where(same => same.Select(Json.Write).Distinct().Count() > 1)
             .Select(same => $"The answers for {same.Key} disagree.")
             .ToList();
-        var (latest, sites) = (Latest(results), (await service.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites);
+        var latest = Latest(results);
+        var sites = (await service.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites;
         var held = new SiteList(sites.Select(site => site with { Used = default }));
         foreach (var (id, result) in latest.Where(one => one.Value.Instances is not null))
         {

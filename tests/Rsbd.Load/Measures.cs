@@ -10,8 +10,8 @@ internal static class Measures
 
     public static async Task<bool> ChaosAsync()
     {
-        const int Requests = 10_000,
-            Kills = 6;
+        const int Requests = 10_000;
+        const int Kills = 6;
         var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(Requests, Kills, seed: 1);
         Console.WriteLine(
             $"Three hosts, {Requests} mixed requests, {Kills} kills: {drive.Lost} lost, {faults.Count} faults in the books"
@@ -33,15 +33,18 @@ internal static class Measures
     public static async Task<bool> ThroughputAsync()
     {
         const int Requests = 3000;
-        var (rates, lost) = (new double[3], 0);
+        var rates = new double[3];
+        var lost = 0;
         foreach (var setup in new[] { 0, 1, 2, 2, 1, 0 })
         {
             await using var rig = await Rig.StartAsync(30, Roomy, hosts: setup == 2 ? 3 : 1, echo: setup == 0);
-            var (driver, traffic) = (new Driver(rig.Operator.Storage), new Traffic(1));
+            var driver = new Driver(rig.Operator.Storage);
+            var traffic = new Traffic(1);
             await driver.RunAsync(1500, traffic.Place);
             var before = await rig.HostCallsAsync();
             var drive = await driver.RunAsync(Requests, traffic.PlaceOrRepeat);
-            (rates[setup], lost) = (rates[setup] + (drive.PerSecond / 2), lost + drive.Lost);
+            rates[setup] += drive.PerSecond / 2;
+            lost += drive.Lost;
             Console.WriteLine(
                 $"{new[] { "Echo", "One host", "Three hosts" }[setup]}: {Describe(drive, await rig.HostCallsAsync() - before, Requests)}"
             );
@@ -99,7 +102,10 @@ internal static class Measures
     public static async Task<bool> UnknownPoolsAsync()
     {
         await using var rig = await Rig.StartAsync(30, Roomy, hosts: 1);
-        var (driver, traffic, memory, lost) = (new Driver(rig.Operator.Storage), new Traffic(1), new List<string>(), 0);
+        var driver = new Driver(rig.Operator.Storage);
+        var traffic = new Traffic(1);
+        var memory = new List<string>();
+        var lost = 0;
         for (var round = 0; round < 5; round++)
         {
             lost += (await driver.RunAsync(1500, () => traffic.Place() with { Pool = $"no-{Guid.NewGuid()}" })).Lost;

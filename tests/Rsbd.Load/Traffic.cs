@@ -44,7 +44,8 @@ internal sealed class Traffic(int seed, string prefix = "r")
     /// </summary>
     public Request Mixed()
     {
-        var (roll, any) = (_random.Next(100), _random.Next(_held.Count));
+        var roll = _random.Next(100);
+        var any = _random.Next(_held.Count);
         if (roll < 10 && _sent.Count > 0)
         {
             return Repeat();
@@ -69,7 +70,8 @@ internal sealed class Traffic(int seed, string prefix = "r")
             LeaseSeconds = roll % 4 == 0 ? 86_400 : null,
         };
         _held.AddRange(place.DryRun ? [] : [place]);
-        return _sent[^1] = place;
+        _sent[^1] = place;
+        return place;
     }
 
     private static double Reliability(Random random) => random.Next(9_990_000, 9_999_901) / 1e7;

@@ -9,7 +9,8 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task A_miscount_is_found_and_mended_while_traffic_flows()
     {
-        var (world, next) = (await azurite.WithPoolAsync(), 0);
+        var world = await azurite.WithPoolAsync();
+        var next = 0;
         await world.AskAsync(Place("x"));
         await Overwrite(world, "a", "Used", 7_000L);
         await Overwrite(world, "d", "Used", 1L);
@@ -45,10 +46,8 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task Changes_between_pages_tear_neither_an_audit_nor_a_snapshot()
     {
-        var (world, step) = (
-            await azurite.WithPoolAsync([.. Enumerable.Range(0, 9).Select(e => new Site($"s{e}", 30m, 0.999, e % 4))]),
-            0
-        );
+        var world = await azurite.WithPoolAsync([.. Enumerable.Range(0, 9).Select(e => new Site($"s{e}", 30m, 0.999, e % 4))]);
+        var step = 0;
         for (var i = 0; i < 10; i++)
         {
             await world.AskAsync(Place($"p{i}"));

@@ -32,17 +32,16 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     [Fact]
     public async Task A_placement_takes_one_table_call_alone_and_a_fraction_in_a_crowd()
     {
-        var (world, counter) = (await azurite.WithPoolAsync(), new CallCounter());
+        var world = await azurite.WithPoolAsync();
+        var counter = new CallCounter();
         var service = world.NewService(counter.Attach);
         await world.AskAsync(Place("warm"), service);
 
         var alone = await counter.OfAsync(() => world.AskAsync(Place("alone"), service));
         var release = await counter.OfAsync(() => world.AskAsync(Release("alone"), service));
         var crowd = await counter.OfAsync(() =>
-            InOneGroupAsync(
-                service,
-                () =>
-                    Task.WhenAll(Enumerable.Range(0, 200).Select(i => service.Desk.CommitAsync(Place($"p{i}"), default, default)))
+            InOneGroupAsync(service, () =>
+                Task.WhenAll(Enumerable.Range(0, 200).Select(i => service.Desk.CommitAsync(Place($"p{i}"), default, default)))
             )
         );
 
@@ -53,7 +52,8 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     [Fact]
     public async Task A_conflict_in_a_pool_of_3000_sites_reads_one_row()
     {
-        var (world, counter) = (await azurite.WithPoolAsync(Traffic.Sites(3000, 5000)), new CallCounter());
+        var world = await azurite.WithPoolAsync(Traffic.Sites(3000, 5000));
+        var counter = new CallCounter();
         var service = world.NewService(counter.Attach);
         await world.AskAsync(Place("warm"), service);
         await world.AskAsync(Place("other"));
@@ -111,22 +111,19 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         using var leaving = new CancellationTokenSource();
         Task[] tasks = [];
 
-        await InOneGroupAsync(
-            service,
-            () =>
-            {
-                tasks =
-                [
-                    service.Desk.CommitAsync(Place("before"), default, default),
-                    service.Desk.CommitAsync(Place("refused"), default, default),
-                    service.Desk.CommitAsync(Place("left"), default, leaving.Token),
-                    service.Ledger.RunAsync(Pool, new Operation<int>((_, _) => throw new FormatException()), default),
-                    service.Desk.CommitAsync(Place("after"), default, default),
-                ];
-                leaving.Cancel();
-                return Task.WhenAll(tasks.Select(task => Record.ExceptionAsync(() => task)));
-            }
-        );
+        await InOneGroupAsync(service, () =>
+        {
+            tasks =
+            [
+                service.Desk.CommitAsync(Place("before"), default, default),
+                service.Desk.CommitAsync(Place("refused"), default, default),
+                service.Desk.CommitAsync(Place("left"), default, leaving.Token),
+                service.Ledger.RunAsync(Pool, new Operation<int>((_, _) => throw new FormatException()), default),
+                service.Desk.CommitAsync(Place("after"), default, default),
+            ];
+            leaving.Cancel();
+            return Task.WhenAll(tasks.Select(task => Record.ExceptionAsync(() => task)));
+        });
 
         Assert.Equal([true, false, false, false, true], tasks.Select(task => task.IsCompletedSuccessfully));
         Assert.Equal([20m, 20, 0, 0], await world.UsedAsync());
@@ -185,10 +182,8 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     /// <summary>Holds the pool's line with an operation that cannot end until the others all wait behind it.</summary>
     private static async Task InOneGroupAsync(PlacementService service, Func<Task> start)
     {
-        var (holding, release) = (
-            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
-            new TaskCompletionSource()
-        );
+        var holding = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var release = new TaskCompletionSource();
         var holder = service.Ledger.RunAsync(
             Pool,
             new Operation<bool>(

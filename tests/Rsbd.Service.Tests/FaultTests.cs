@@ -88,7 +88,8 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [MemberData(nameof(Names))]
     public async Task After_any_fault_every_request_has_its_answer_and_the_books_are_sound(string name)
     {
-        var (world, scene) = (azurite.Empty(), Scenes[name]);
+        var world = azurite.Empty();
+        var scene = Scenes[name];
         var calls = await PlayAsync(world, scene, null, -1);
 
         Assert.True(calls.Count >= 3);
@@ -146,7 +147,8 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await scene.Before(world);
         world.Now += scene.Wait;
 
-        var (calls, message) = (new List<bool>(), world.Message(scene.Request ?? Place("unused")));
+        var calls = new List<bool>();
+        var message = world.Message(scene.Request ?? Place("unused"));
         var faults = new Faults(
             async (request, send) =>
             {
@@ -172,17 +174,12 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                 };
             }
         );
-        var storage = StorageAccount.Open(
-            world.Connection,
-            options =>
-            {
-                faults.Attach(options);
-                (options.Retry.MaxRetries, options.Retry.Delay) = (
-                    fault == Fault.ReplyLostAndTheSdkRetries ? 1 : 0,
-                    TimeSpan.Zero
-                );
-            }
-        );
+        var storage = StorageAccount.Open(world.Connection, options =>
+        {
+            faults.Attach(options);
+            options.Retry.MaxRetries = fault == Fault.ReplyLostAndTheSdkRetries ? 1 : 0;
+            options.Retry.Delay = TimeSpan.Zero;
+        });
 
         // A message is delivered again only after a kill: any other fault must not use up one of its deliveries.
         var error = await Record.ExceptionAsync(() =>

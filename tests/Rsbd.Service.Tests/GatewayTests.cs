@@ -12,11 +12,10 @@ public class GatewayTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     public async Task A_gateways_access_adds_requests_and_reads_its_own_results_and_nothing_more()
     {
         var world = await azurite.WithPoolAsync();
-        var (one, two) = (
-            await world.Service.Gateways.AddAsync("one", Day, default),
-            await world.Service.Gateways.AddAsync("two", Day, default)
-        );
-        var (requests, results) = (new QueueClient(one.RequestsUrl), new QueueClient(one.ResultsUrl));
+        var one = await world.Service.Gateways.AddAsync("one", Day, default);
+        var two = await world.Service.Gateways.AddAsync("two", Day, default);
+        var requests = new QueueClient(one.RequestsUrl);
+        var results = new QueueClient(one.ResultsUrl);
 
         await requests.SendMessageAsync(RequestEncoder.Encode(Place("x") with { ReplyTo = "one" }));
         await world.Service.HandleRequestAsync(

@@ -10,7 +10,9 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task A_minute_without_storage_costs_no_request_its_answer_or_its_deliveries()
     {
-        var (world, awayUntil, commits) = (await azurite.WithPoolAsync(), DateTime.MinValue, 0);
+        var world = await azurite.WithPoolAsync();
+        var awayUntil = DateTime.MinValue;
+        var commits = 0;
         var faults = new Faults(
             async (request, send) =>
             {
@@ -40,11 +42,9 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task Shutdown_in_the_middle_of_a_batch_loses_nothing()
     {
-        var (world, committing, stopped) = (
-            await azurite.WithPoolAsync(),
-            new TaskCompletionSource(),
-            new TaskCompletionSource()
-        );
+        var world = await azurite.WithPoolAsync();
+        var committing = new TaskCompletionSource();
+        var stopped = new TaskCompletionSource();
         var faults = new Faults(
             async (request, send) =>
             {
@@ -79,7 +79,8 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task A_listener_that_gives_up_is_replaced()
     {
-        var (world, receives) = (await azurite.WithPoolAsync(), 0);
+        var world = await azurite.WithPoolAsync();
+        var receives = 0;
         var faults = new Faults(
             (request, send) =>
                 request.RequestUri!.AbsolutePath.EndsWith("sfc-requests/messages", StringComparison.Ordinal)
@@ -98,7 +99,8 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task A_request_that_fails_on_every_delivery_is_answered_kept_and_can_be_sent_again()
     {
-        var (world, isBroken) = (await azurite.WithPoolAsync(), true);
+        var world = await azurite.WithPoolAsync();
+        var isBroken = true;
         var faults = new Faults(
             (request, send) => isBroken && Faults.IsTransaction(request) ? Task.FromResult(Faults.Status(400)) : send()
         );

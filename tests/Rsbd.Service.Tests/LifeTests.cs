@@ -112,7 +112,8 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Fact]
     public async Task An_idle_pool_costs_the_sweep_the_same_however_much_it_holds()
     {
-        var (world, counter) = (await azurite.WithPoolAsync(), new CallCounter());
+        var world = await azurite.WithPoolAsync();
+        var counter = new CallCounter();
         await Task.WhenAll(
             Enumerable
                 .Range(0, 300)

@@ -20,7 +20,8 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         PlacementService[] hosts = [world.Service, world.NewService()];
         for (var step = 0; step < 2000; step++)
         {
-            var (host, site) = (hosts[_random.Next(2)], _random.Next(6));
+            var host = hosts[_random.Next(2)];
+            var site = _random.Next(6);
             await (
                 _random.Next(100) switch
                 {
@@ -84,7 +85,8 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
     private async Task SendAsync(World world, PlacementService host, Request request)
     {
-        var (before, now) = (_model.GetValueOrDefault(request.Id), world.Now);
+        var before = _model.GetValueOrDefault(request.Id);
+        var now = world.Now;
         var (answer, wantsUpkeep) = await host.Desk.CommitAsync(request, now.UtcDateTime, default);
         var (allowed, after) = (request.Action, before) switch
         {
@@ -132,7 +134,8 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     {
         await world.UpkeepAsync();
         await world.AssertSoundAsync(id => _places[id].Chain!);
-        var (latest, sites) = (GatewayView.Latest(world.Seen), await world.SitesAsync());
+        var latest = GatewayView.Latest(world.Seen);
+        var sites = await world.SitesAsync();
         Assert.Equal(
             _model.ToDictionary(entry => entry.Key, entry => entry.Value.End),
             latest.ToDictionary(entry => entry.Key, entry => entry.Value.Instances is null ? entry.Value.Status : (Status?)null)

@@ -101,7 +101,8 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     [Fact]
     public async Task Changes_between_the_pages_of_a_repair_or_a_sweep_lose_no_chain()
     {
-        var (world, next) = (await azurite.WithPoolAsync(), 0);
+        var world = await azurite.WithPoolAsync();
+        var next = 0;
         for (var i = 0; i < 12; i++)
         {
             await world.AskAsync(Place($"p{i:D2}") with { LeaseSeconds = 60 });
@@ -119,9 +120,8 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         await world.ResultsAsync();
         await world.AssertSoundAsync();
         Assert.True(next > 5);
-        Assert.All(
-            await world.Service.Placements.ListAsync(Pool, false, default),
-            live => Assert.True(live.ExpiresAt > world.Now)
+        Assert.All(await world.Service.Placements.ListAsync(Pool, false, default), live =>
+            Assert.True(live.ExpiresAt > world.Now)
         );
 
         async Task ChangeAsync()
@@ -135,7 +135,8 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     [Fact]
     public async Task A_site_with_1000_chains_is_repaired_in_few_transactions()
     {
-        var (world, counter) = (await azurite.WithPoolAsync(), new CallCounter());
+        var world = await azurite.WithPoolAsync();
+        var counter = new CallCounter();
         await Task.WhenAll(
             Enumerable.Range(0, 1000).Select(i => world.Service.Desk.CommitAsync(Place($"p{i}"), default, default))
         );

@@ -8,8 +8,8 @@ namespace Rsbd.Service.Tests;
 
 public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
-    private static readonly string Sites = Repository.PathOf("samples/sites.csv"),
-        Requests = Repository.PathOf("samples/requests.jsonl");
+    private static readonly string Sites = Repository.PathOf("samples/sites.csv");
+    private static readonly string Requests = Repository.PathOf("samples/requests.jsonl");
 
     [Fact]
     public async Task The_demo_shows_each_algorithm_a_rejection_and_a_repair()
@@ -129,9 +129,8 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         var html = await File.ReadAllTextAsync(page);
         Directory.Delete(Path.GetDirectoryName(page)!, recursive: true);
-        Assert.All(
-            ["[red]a[/]", "<script>b\\u202E", "<img src=x>[bold"],
-            text => Assert.Contains(text, table, StringComparison.Ordinal)
+        Assert.All(["[red]a[/]", "<script>b\\u202E", "<img src=x>[bold"], text =>
+            Assert.Contains(text, table, StringComparison.Ordinal)
         );
         Assert.DoesNotMatch("<script|<img|\u202E", html);
         Assert.Contains("<li><bdi>&lt;img src=x&gt;[bold</bdi>: 0.9989", html, StringComparison.Ordinal);
@@ -187,8 +186,8 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
     private static async Task<(int Code, string Output, string Error)> RunAsync(string[] args, string input = "")
     {
-        using StringWriter output = new(),
-            error = new();
+        using StringWriter output = new();
+        using StringWriter error = new();
         var code = await Tool.RunAsync(args, new(output, error, () => new MemoryStream(Encoding.UTF8.GetBytes(input))), default);
         return (code, output.ToString(), error.ToString());
     }

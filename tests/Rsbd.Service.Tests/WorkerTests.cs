@@ -40,9 +40,8 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         Assert.Equal([10m, 10, 0, 0], await world.UsedAsync());
         await world.AssertSoundAsync();
         Assert.Equal("Success", (string?)(await worker.FireAsync("Sweep"))["status"]);
-        Assert.Contains(
-            worker.Logs,
-            line => line.StartsWith("Request cam-é in pool default: Accepted", StringComparison.Ordinal)
+        Assert.Contains(worker.Logs, line =>
+            line.StartsWith("Request cam-é in pool default: Accepted", StringComparison.Ordinal)
         );
         Assert.DoesNotContain(worker.Logs, line => line.Contains("hunter2", StringComparison.Ordinal));
     }
@@ -96,10 +95,8 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     [Fact]
     public async Task A_regression_is_stored_and_fails_the_invocation()
     {
-        var (runs, worse) = (
-            new StoredRuns(azurite.Empty().Storage),
-            Contender.All.Select(contender => contender with { MaxPerSite = 1 })
-        );
+        var runs = new StoredRuns(azurite.Empty().Storage);
+        var worse = Contender.All.Select(contender => contender with { MaxPerSite = 1 });
         var function = new EvaluationFunction(
             new(runs, new SuiteOptions { Figures = [1], Contenders = [.. worse] }, TimeProvider.System, NullLogger.Instance)
         );
@@ -112,11 +109,9 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     [Fact]
     public async Task Logs_traces_and_metrics_go_to_the_collector_that_a_setting_names()
     {
-        var (world, received, builder) = (
-            await azurite.WithPoolAsync(),
-            new ConcurrentDictionary<string, string>(),
-            WebApplication.CreateEmptyBuilder(new())
-        );
+        var world = await azurite.WithPoolAsync();
+        var received = new ConcurrentDictionary<string, string>();
+        var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
         await using var collector = builder.Build();
         collector.Run(async call =>

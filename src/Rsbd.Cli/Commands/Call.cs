@@ -49,14 +49,11 @@ internal sealed class Call(ParseResult parsed, Terminal terminal, CancellationTo
 
     /// <summary>A person is waiting, so an outage is reported rather than waited out.</summary>
     public PlacementService Service =>
-        field ??= new(
-            StorageAccount.Open(
-                Get(StorageOption) ?? StorageFromEnvironment ?? "UseDevelopmentStorage=true",
-                options => (options.Retry.MaxRetries, options.Retry.NetworkTimeout) = (2, TimeSpan.FromSeconds(15))
-            ),
-            new ServiceOptions { Patience = TimeSpan.Zero },
-            NullLogger.Instance
-        );
+        field ??= new(StorageAccount.Open(Get(StorageOption) ?? StorageFromEnvironment ?? "UseDevelopmentStorage=true", options =>
+            {
+                options.Retry.MaxRetries = 2;
+                options.Retry.NetworkTimeout = TimeSpan.FromSeconds(15);
+            }), new ServiceOptions { Patience = TimeSpan.Zero }, NullLogger.Instance);
 
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
@@ -76,14 +73,12 @@ internal sealed class Call(ParseResult parsed, Terminal terminal, CancellationTo
     }
 
     public int? Whole(Option<string> option, int least, int most) =>
-        Read<int?>(
-            option,
-            text =>
-                WrittenNumber.Read(text) is var number
-                && Values.InRange(number, Values.UsualMark(number), least, most) is var value
-                && decimal.IsInteger(value)
-                    ? (int)value
-                    : throw new UnreadableException($"is {Names.Excerpt(text)}; give a whole number")
+        Read<int?>(option, text =>
+            WrittenNumber.Read(text) is var number
+            && Values.InRange(number, Values.UsualMark(number), least, most) is var value
+            && decimal.IsInteger(value)
+                ? (int)value
+                : throw new UnreadableException($"is {Names.Excerpt(text)}; give a whole number")
         );
 
     public SiteFile ReadSites(string path)
@@ -118,30 +113,18 @@ internal sealed class Call(ParseResult parsed, Terminal terminal, CancellationTo
     }
 
     /// <returns>The file's full path.</returns>
-    public static string WriteFile(string path, string text) =>
-        OnPath(
-            "write",
-            path,
-            () =>
-            {
-                var file = new FileInfo(path);
-                file.Directory?.Create();
-                File.WriteAllText(file.FullName, text);
-                return file.FullName;
-            }
-        );
+    public static string WriteFile(string path, string text) => OnPath("write", path, () =>
+        {
+            var file = new FileInfo(path);
+            file.Directory?.Create();
+            File.WriteAllText(file.FullName, text);
+            return file.FullName;
+        });
 
-    private FileText ReadFile(string path, int maxMebibytes) =>
-        OnPath(
-            "read",
-            path,
-            () =>
-            {
-                using var stream =
-                    path == "-"
-                        ? terminal.OpenInput()
-                        : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-                return FileText.Read(path == "-" ? "Standard input" : path, stream, maxMebibytes, Get(EncodingOption));
-            }
-        );
+    private FileText ReadFile(string path, int maxMebibytes) => OnPath("read", path, () =>
+        {
+            using var stream =
+                path == "-" ? terminal.OpenInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            return FileText.Read(path == "-" ? "Standard input" : path, stream, maxMebibytes, Get(EncodingOption));
+        });
 }

@@ -22,7 +22,8 @@ internal static class DemoCommand
 
     private static async Task<int> RunAsync(Call call)
     {
-        var (terminal, cancel) = (call.Terminal, call.Cancel);
+        var terminal = call.Terminal;
+        var cancel = call.Cancel;
         terminal.Say("Starting Azurite and the app on free ports...");
         await using var azurite = await Azurite.StartAsync(new() { Tell = terminal.Warn }, cancel);
         await using var host = await LocalHost.StartAsync(
@@ -77,11 +78,9 @@ internal static class DemoCommand
     /// <summary>Reads results as a gateway does. They come at least once, so repeats are dropped.</summary>
     private static async Task<List<Result>> ReceiveAsync(PlacementService service, int count, CancellationToken cancel)
     {
-        var (queue, results, deadline) = (
-            service.Storage.Queue(StorageNames.Results),
-            new List<Result>(),
-            DateTime.UtcNow.AddMinutes(1)
-        );
+        var queue = service.Storage.Queue(StorageNames.Results);
+        var results = new List<Result>();
+        var deadline = DateTime.UtcNow.AddMinutes(1);
         while (results.DistinctBy(result => result.Id).Count() < count)
         {
             foreach (var message in (await queue.ReceiveMessagesAsync(32, cancellationToken: cancel)).Value)

@@ -39,7 +39,8 @@ internal static class DevCommand
 
     private static async Task RunAsync(Call call)
     {
-        var (port, wantsAzurite) = (call.Whole(Port, 1, 65_533) ?? DefaultPort, (call.Get(Data) ?? call.Get(Port)) is not null);
+        var port = call.Whole(Port, 1, 65_533) ?? DefaultPort;
+        var wantsAzurite = (call.Get(Data) ?? call.Get(Port)) is not null;
         var storage = call.Get(Storage) ?? (wantsAzurite ? null : Call.StorageFromEnvironment);
         if (storage is not null && wantsAzurite)
         {

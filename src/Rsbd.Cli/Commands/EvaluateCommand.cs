@@ -71,7 +71,8 @@ internal static class EvaluateCommand
             Runs = call.Whole(Runs, 2, 1000) ?? SuiteOptions.DefaultRuns,
             Seed = call.Whole(Seed, int.MinValue, int.MaxValue) ?? SuiteOptions.DefaultSeed,
         };
-        var (folder, baseline) = (call.Get(Out)!, call.Get(NewBaseline));
+        var folder = call.Get(Out)!;
+        var baseline = call.Get(NewBaseline);
         if (baseline is not null && !(options.HasBaseline && call.Get(Figures) is null))
         {
             throw new BadInputException(
@@ -80,9 +81,8 @@ internal static class EvaluateCommand
         }
 
         Call.OnPath("write", folder, () => Directory.CreateDirectory(folder));
-        var result = call.Terminal.WithProgress(
-            "Replaying the paper's scenarios",
-            progress => Suite.Run(options, progress, call.Cancel)
+        var result = call.Terminal.WithProgress("Replaying the paper's scenarios", progress =>
+            Suite.Run(options, progress, call.Cancel)
         );
         if (baseline is not null && (result with { Moves = [] }).Passed)
         {
@@ -100,14 +100,10 @@ internal static class EvaluateCommand
     }
 
     private static int[] ReadFigures(string list) =>
-        Array.ConvertAll(
-            list.Split(','),
-            text =>
-                int.TryParse(text, CultureInfo.InvariantCulture, out var figure) && Series.Figures.Contains(figure)
-                    ? figure
-                    : throw new UnreadableException(
-                        $"has '{Names.Excerpt(text)}'; give some of {string.Join(',', Series.Figures)}"
-                    )
+        Array.ConvertAll(list.Split(','), text =>
+            int.TryParse(text, CultureInfo.InvariantCulture, out var figure) && Series.Figures.Contains(figure)
+                ? figure
+                : throw new UnreadableException($"has '{Names.Excerpt(text)}'; give some of {string.Join(',', Series.Figures)}")
         );
 
     private static void Show(Terminal terminal, SuiteResult result, string report)

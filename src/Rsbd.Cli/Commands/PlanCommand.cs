@@ -47,19 +47,24 @@ internal static class PlanCommand
             SettingOptions.Read(call)(new()),
             new SiteList(call.ReadSites(call.Get(Sites)!).Sites)
         );
-        var (placements, results, now) = (
-            new Dictionary<(string Pool, string Id), Placement>(),
-            new List<Result>(),
-            new ServiceOptions().Now()
-        );
+        var placements = new Dictionary<(string Pool, string Id), Placement>();
+        var results = new List<Result>();
+        var now = new ServiceOptions().Now();
         foreach (var (request, refusal) in call.ReadRequests(call.Get(Requests)).Entries)
         {
             call.Cancel.ThrowIfCancellationRequested();
-            var stored = request is null ? null : placements.GetValueOrDefault((request.Pool, request.Id));
-            var (answer, next) = request is null ? new(refusal!.ToResult()) : Decisions.Decide(pool, stored, request, now, now);
+            if (request is null)
+            {
+                results.Add(refusal!.ToResult());
+                continue;
+            }
+
+            var stored = placements.GetValueOrDefault((request.Pool, request.Id));
+            var (answer, next) = Decisions.Decide(pool, stored, request, now, now);
             if (next is not null)
             {
-                (pool, placements[(request!.Pool, next.Id)]) = (pool.After(pool.UseChange(stored, next)), next);
+                pool = pool.After(pool.UseChange(stored, next));
+                placements[(request.Pool, next.Id)] = next;
             }
 
             results.Add(answer);

@@ -28,21 +28,18 @@ internal static class PoisonCommand
                 All,
             }
                 .OnStorage()
-                .Does(
-                    terminal,
-                    call =>
-                        EachAsync(
-                            call,
-                            "Sent again",
-                            kept => kept.Request is not null,
-                            id => new UpkeepJob(Resend: id).SendAsync(call.Service.Storage, call.Cancel)
-                        )
+                .Does(terminal, call =>
+                    EachAsync(
+                        call,
+                        "Sent again",
+                        kept => kept.Request is not null,
+                        id => new UpkeepJob(Resend: id).SendAsync(call.Service.Storage, call.Cancel)
+                    )
                 ),
             new Verb("drop", "Forget kept requests.", "rsbd poison drop --all") { Ids, All }
                 .OnStorage()
-                .Does(
-                    terminal,
-                    call => EachAsync(call, "Dropped", _ => true, id => call.Service.Kept.DropAsync(id, call.Cancel))
+                .Does(terminal, call =>
+                    EachAsync(call, "Dropped", _ => true, id => call.Service.Kept.DropAsync(id, call.Cancel))
                 ),
         };
 
@@ -73,10 +70,12 @@ internal static class PoisonCommand
 
     private static async Task EachAsync(Call call, string done, Func<KeptRequest, bool> applies, Func<string, Task> act)
     {
-        var (ids, kept) = (
-            call.Get(Ids),
-            await call.Service.Kept.ListAsync(call.Cancel).Where(applies).Select(kept => kept.MessageId).ToListAsync(call.Cancel)
-        );
+        var ids = call.Get(Ids);
+        var kept = await call
+            .Service.Kept.ListAsync(call.Cancel)
+            .Where(applies)
+            .Select(kept => kept.MessageId)
+            .ToListAsync(call.Cancel);
         if (call.Get(All) == ids.Length > 0)
         {
             throw new BadInputException("Give either message ids or --all.");

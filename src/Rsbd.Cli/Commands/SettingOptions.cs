@@ -31,17 +31,15 @@ internal static class SettingOptions
     {
         var algorithm = call.Read<Algorithm?>(Algorithm, text => Values.Choice<Algorithm>(text));
         var maxPerSite = call.Whole(MaxPerSite, 1, Limits.MaxPerSite);
-        var overAllocation = call.Read<double?>(
-            OverAllocation,
-            text =>
-            {
-                var (number, most) = (WrittenNumber.Read(text), (decimal)Limits.MaxOverAllocation);
-                var scale = number.IsPercent ? 100 : 1;
-                return Values.ToDouble(
-                    Values.InRange(number with { IsPercent = false }, Values.UsualMark(number), 0, most * scale) / scale
-                );
-            }
-        );
+        var overAllocation = call.Read<double?>(OverAllocation, text =>
+        {
+            var number = WrittenNumber.Read(text);
+            var most = (decimal)Limits.MaxOverAllocation;
+            var scale = number.IsPercent ? 100 : 1;
+            return Values.ToDouble(
+                Values.InRange(number with { IsPercent = false }, Values.UsualMark(number), 0, most * scale) / scale
+            );
+        });
         return old => new(algorithm ?? old.Algorithm, maxPerSite ?? old.MaxPerSite, overAllocation ?? old.OverAllocation);
     }
 }

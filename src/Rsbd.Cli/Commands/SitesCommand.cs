@@ -35,10 +35,8 @@ internal static class SitesCommand
                 .Does(terminal, ImportAsync),
             new Verb("list", "List the sites, with their use and state.", "rsbd sites list --json")
                 .OnPool()
-                .Does(
-                    terminal,
-                    async call =>
-                        call.Terminal.Sites((await call.Service.Inventory.SnapshotAsync(call.Pool, call.Cancel)).Pool.Sites)
+                .Does(terminal, async call =>
+                    call.Terminal.Sites((await call.Service.Inventory.SnapshotAsync(call.Pool, call.Cancel)).Pool.Sites)
                 ),
             new Verb(
                 "set",
@@ -53,13 +51,11 @@ internal static class SitesCommand
                 .Does(terminal, SetAsync),
             new Verb("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
                 .OnPool()
-                .Does(
-                    terminal,
-                    async call =>
-                        call.Terminal.Edited(
-                            await call.Service.Inventory.RemoveAsync(call.Pool, call.Get(Id), call.Cancel),
-                            $"Removed the site '{call.Get(Id)}'."
-                        )
+                .Does(terminal, async call =>
+                    call.Terminal.Edited(
+                        await call.Service.Inventory.RemoveAsync(call.Pool, call.Get(Id), call.Cancel),
+                        $"Removed the site '{call.Get(Id)}'."
+                    )
                 ),
         };
 
@@ -75,7 +71,8 @@ internal static class SitesCommand
 
     private static async Task SetAsync(Call call)
     {
-        var (id, state) = (call.Get(Id), call.Read(State, Values.Choice<SiteState>));
+        var id = call.Get(Id);
+        var state = call.Read(State, Values.Choice<SiteState>);
         call.Terminal.Edited(
             await call.Service.Inventory.SetStateAsync(call.Pool, id, state, call.Cancel),
             $"The site '{id}' is {Words.Of(state)}."

@@ -77,8 +77,10 @@ internal sealed class Submitter(StorageAccount storage)
         CancellationToken cancel
     )
     {
-        var (answers, open) = (new Result[requests.Count], new HashSet<(string Pool, string Id)>());
-        var (sent, silence) = (0, Stopwatch.StartNew());
+        var answers = new Result[requests.Count];
+        var open = new HashSet<(string Pool, string Id)>();
+        var sent = 0;
+        var silence = Stopwatch.StartNew();
         while (sent < requests.Count || open.Count > 0)
         {
             var wave = new List<Request>();

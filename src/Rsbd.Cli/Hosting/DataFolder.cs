@@ -14,7 +14,8 @@ internal sealed class DataFolder : IDisposable
 
     private DataFolder(string path, bool isTemporary)
     {
-        (Path, _isTemporary) = (Directory.CreateDirectory(path).FullName, isTemporary);
+        Path = Directory.CreateDirectory(path).FullName;
+        _isTemporary = isTemporary;
         _lock = new(System.IO.Path.Combine(Path, "rsbd.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
     }
 
@@ -61,9 +62,8 @@ internal sealed class DataFolder : IDisposable
         using var reader = new StreamReader(_lock, leaveOpen: true);
         try
         {
-            var record = Array.ConvertAll(
-                reader.ReadToEnd().Split(' '),
-                number => long.Parse(number, CultureInfo.InvariantCulture)
+            var record = Array.ConvertAll(reader.ReadToEnd().Split(' '), number =>
+                long.Parse(number, CultureInfo.InvariantCulture)
             );
             using var last = Process.GetProcessById((int)record[0]);
 

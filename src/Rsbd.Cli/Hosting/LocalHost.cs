@@ -79,7 +79,8 @@ internal sealed partial class LocalHost : IAsyncDisposable, IWebJobsExceptionHan
             LogRestart(_host.Services.GetRequiredService<ILoggerFactory>().CreateLogger(Telemetry.Name), await _fault.Task);
             await StopAsync();
             await Task.WhenAny(stopped, Task.Delay(TimeSpan.FromSeconds(1)));
-            (_fault, _host) = (new(TaskCreationOptions.RunContinuationsAsynchronously), Build());
+            _fault = new(TaskCreationOptions.RunContinuationsAsynchronously);
+            _host = Build();
             await _host.StartAsync();
         }
     }
@@ -143,11 +144,9 @@ internal sealed partial class LocalHost : IAsyncDisposable, IWebJobsExceptionHan
     /// <summary>A listener waits out a few minutes without storage before it gives up.</summary>
     private void ConfigureListener(ClientOptions client)
     {
-        (client.Retry.MaxRetries, client.Retry.Delay, client.Retry.MaxDelay) = (
-            100,
-            TimeSpan.FromMilliseconds(200),
-            TimeSpan.FromSeconds(2)
-        );
+        client.Retry.MaxRetries = 100;
+        client.Retry.Delay = TimeSpan.FromMilliseconds(200);
+        client.Retry.MaxDelay = TimeSpan.FromSeconds(2);
         client.AddPolicy(new RedeliveryPolicy(_options.RedeliverAfter), HttpPipelinePosition.PerCall);
         _options.ConfigureClients?.Invoke(client);
     }

@@ -13,7 +13,9 @@ internal static class Node
             program == "npm" && OperatingSystem.IsWindows()
                 ? new ProcessStartInfo("cmd.exe", ["/d", "/c", program, .. arguments])
                 : new(program, arguments);
-        (start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError) = (true, true, true);
+        start.RedirectStandardInput = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         configure?.Invoke(start);
         try
         {

@@ -19,7 +19,8 @@ internal static class PoolPage
 
     public static string Render(PoolOutlook outlook, DateTime now)
     {
-        var (sites, degraded) = (outlook.Pool.Sites, outlook.Chains.Where(chain => !chain.Now.MeetsTarget).ToArray());
+        var sites = outlook.Pool.Sites;
+        var degraded = outlook.Chains.Where(chain => !chain.Now.MeetsTarget).ToArray();
         var byHarm = sites
             .Where(site => outlook.Harms.Contains(site.Id))
             .OrderByDescending(site =>

@@ -10,8 +10,8 @@ internal enum BranchingEnd
     /// <summary>The steps allowed ran out.</summary>
     Unfinished,
 
-    /// <summary>A choice that looked best leaned on something that the frontiers flatter.</summary>
-    Flattered,
+    /// <summary>The best choice cost more than the frontiers promised, so they must be refined.</summary>
+    BoundTooOptimistic,
 }
 
 /// <summary>
@@ -55,7 +55,9 @@ internal sealed class Branching(
                     && all[site.Index].Down == all[previous.Index].Down
             ),
         ];
-        (_cutoff, _deadline, _end) = (incumbent.Cutoff, deadline, BranchingEnd.Complete);
+        _cutoff = incumbent.Cutoff;
+        _deadline = deadline;
+        _end = BranchingEnd.Complete;
         _visited.Clear();
         Expand(0, new Branch(0, -1, 0, Cost: 0, Loss: 0, Down: 1, bound.Refund));
         if (_end == BranchingEnd.Complete)
@@ -86,7 +88,8 @@ internal sealed class Branching(
         CollectionsMarshal.AsSpan(_branches)[first..].Sort();
         for (var i = first; i < last && _end == BranchingEnd.Complete && _branches[i].Bound < _cutoff; i++)
         {
-            var (branch, picked) = (_branches[i], _picks.Count);
+            var branch = _branches[i];
+            var picked = _picks.Count;
             if (branch.Site >= 0)
             {
                 _picks.Add(new(k, _sites[branch.Site].Index, branch.Choice));
@@ -122,19 +125,22 @@ internal sealed class Branching(
         _cutoff = incumbent.Cutoff;
         if (cost > branch.Cost * (1 + 1e-12) && branch.Cost < _cutoff)
         {
-            _end = BranchingEnd.Flattered;
+            _end = BranchingEnd.BoundTooOptimistic;
         }
     }
 
     /// <summary>Lists the next tight site that the VNF could use, with each count; or none, with each loose step.</summary>
     private void ListBranches(int k, in Branch at)
     {
-        var (demand, left, refund) = (model.Demand(k), model.Budget - at.Loss, at.Refund);
+        var demand = model.Demand(k);
+        var left = model.Budget - at.Loss;
+        var refund = at.Refund;
         var rest = bound.Rest(k + 1);
         var restAtLeast = Staircases.LeastX(rest, left);
         for (var j = at.Site + 1; j < _sites.Length; j++)
         {
-            var (site, room) = (_sites[j], _rooms[j]);
+            var site = _sites[j];
+            var room = _rooms[j];
             work.Spend(12);
             if (room < demand)
             {
@@ -155,7 +161,8 @@ internal sealed class Branching(
 
             for (var n = 1; n <= most && demand * n <= room; n++)
             {
-                var (cost, down) = (at.Cost + (model.Price(k, site.Index) * n), at.Down * site.Factor(k, n));
+                var cost = at.Cost + (model.Price(k, site.Index) * n);
+                var down = at.Down * site.Factor(k, n);
                 var kept = others - Staircases.LeastY(later, room - (demand * n));
                 var least = cost - kept + Cheapest(stage, down, rest, restAtLeast, left, _cutoff - cost + kept);
                 if (least < _cutoff)
@@ -174,7 +181,8 @@ internal sealed class Branching(
         foreach (var step in stairs[frontiers.Loose(k)])
         {
             work.Spend(10);
-            var (cost, loss) = (at.Cost + step.X, frontiers.LossAt(at.Down * step.Y));
+            var cost = at.Cost + step.X;
+            var loss = frontiers.LossAt(at.Down * step.Y);
             if (cost - refund + restAtLeast >= _cutoff)
             {
                 break;
@@ -204,7 +212,8 @@ internal sealed class Branching(
         double limit
     )
     {
-        var (least, steps) = (double.PositiveInfinity, 6);
+        var least = double.PositiveInfinity;
+        var steps = 6;
         foreach (ref readonly var step in stage)
         {
             steps++;

@@ -47,7 +47,9 @@ internal sealed class Dive(
 
     private bool Place(int k, bool guided)
     {
-        var (mark, frontier, left) = (stairs.Mark, frontiers.Loose(k), model.Budget - _losses.Sum());
+        var mark = stairs.Mark;
+        var frontier = frontiers.Loose(k);
+        var left = model.Budget - _losses.Sum();
         foreach (var site in frontiers.Tight)
         {
             var room = site.Room;
@@ -68,19 +70,27 @@ internal sealed class Dive(
         }
 
         // Where the bound has no figure for the later VNFs, this one keeps to an even share of what is left.
-        var (best, least, even) = (default(Step?), double.PositiveInfinity, default(Step?));
+        var best = default(Step?);
+        var least = double.PositiveInfinity;
+        var even = default(Step?);
         foreach (var step in stairs[frontier])
         {
             var loss = frontiers.LossAt(step.Y);
             var total =
                 loss > left ? double.PositiveInfinity : step.X + (guided ? Staircases.LeastX(bound.Rest(k + 1), left - loss) : 0);
-            (best, least) = total < least ? (step, total) : (best, least);
+            if (total < least)
+            {
+                best = step;
+                least = total;
+            }
+
             even ??= loss <= left / (model.Count - k) ? step : null;
         }
 
         if ((best ?? even) is { } chosen)
         {
-            var (first, down) = (_picks.Count, model.RunningDown(k));
+            var first = _picks.Count;
+            var down = model.RunningDown(k);
             frontiers.Unwind(k, chosen.Link, _picks);
             foreach (var pick in CollectionsMarshal.AsSpan(_picks)[first..])
             {

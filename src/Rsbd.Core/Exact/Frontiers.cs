@@ -2,8 +2,8 @@ namespace Rsbd.Core.Exact;
 
 /// <summary>
 /// Each VNF's frontier of cost against chance of being down. Sites that are not tight are offered to each VNF as if it
-/// were alone, and a chance at or below <see cref="Floor"/> counts as 0. Both only flatter a plan, so bounds stay true,
-/// and <see cref="Refine"/> withdraws whichever a plan turns out to lean on.
+/// were alone, and a chance at or below <see cref="Floor"/> counts as 0. Both are optimistic, so bounds stay true,
+/// and <see cref="Refine"/> withdraws whichever of the two makes a plan look cheaper than it is.
 /// </summary>
 internal sealed class Frontiers
 {
@@ -12,13 +12,16 @@ internal sealed class Frontiers
     private readonly Work _work;
     private readonly List<TightSite> _tight = [];
     private readonly HashSet<int> _isTight = [];
-    private readonly List<(double SiteDown, double Factor)> _shield = [];
+    private readonly List<(double SiteDown, double Factor)> _dominating = [];
     private readonly Stair[] _loose;
     private (int, int)? _built;
 
     public Frontiers(SearchModel model, Staircases stairs, Work work)
     {
-        (_model, _stairs, _work, _loose) = (model, stairs, work, new Stair[model.Count]);
+        _model = model;
+        _stairs = stairs;
+        _work = work;
+        _loose = new Stair[model.Count];
         Floor = ReliabilityModel.DownAt(model.Budget * 0.02 / model.Count);
         Least = new double[model.Count];
     }
@@ -66,7 +69,8 @@ internal sealed class Frontiers
         // At the finest floor, all that is left out of a chain's loss is within the slack allowed for summing.
         var finest = ReliabilityModel.DownAt(_model.Budget * ReliabilityModel.SummingSlack / (4 * _model.Count));
         var lowered = Floor > finest;
-        (Floor, _built) = (Math.Max(Floor / 30, finest), null);
+        Floor = Math.Max(Floor / 30, finest);
+        _built = null;
         return _stairs.Sharpen() || lowered;
     }
 
@@ -116,7 +120,9 @@ internal sealed class Frontiers
     public Stair Extend(Stair frontier, int k, TightSite site, int most, double tollWeight, double maxCost)
     {
         _stairs.Open(frontier);
-        var (price, cost, changed) = (_model.Price(k, site.Index), 0.0, false);
+        var price = _model.Price(k, site.Index);
+        var cost = 0.0;
+        var changed = false;
         for (var n = 1; n <= most; n++)
         {
             cost += price + (tollWeight * site.Tolls[site.Slot(k, n)]);
@@ -142,8 +148,9 @@ internal sealed class Frontiers
         var free = _model.Start.Free;
         var demand = _model.Demand(k);
         var frontier = _stairs.Single(_model.RunningDown(k) <= Floor ? 0 : _model.RunningDown(k));
-        var (outclassed, scanned) = (double.PositiveInfinity, 0);
-        _shield.Clear();
+        var dominatedFrom = double.PositiveInfinity;
+        var scanned = 0;
+        _dominating.Clear();
         foreach (var e in _model.Problem.Sites.ByPrice)
         {
             scanned++;
@@ -152,20 +159,22 @@ internal sealed class Frontiers
                 continue;
             }
 
-            var (price, last) = (_model.Price(k, e), _stairs[frontier][^1]);
+            var price = _model.Price(k, e);
+            var last = _stairs[frontier][^1];
             if (price > maxCost || (last.Y == 0 && price >= last.X) || _work.IsExhausted)
             {
                 break;
             }
 
             var running = _model.Running(k, e);
-            if ((sites[e].Down >= outclassed && running == 0) || _isTight.Contains(e))
+            if ((sites[e].Down >= dominatedFrom && running == 0) || _isTight.Contains(e))
             {
                 continue;
             }
 
             _stairs.Open(frontier);
-            var (most, changed) = (_model.Most(k, e, free[e]), false);
+            var most = _model.Most(k, e, free[e]);
+            var changed = false;
             for (var n = 1; n <= most && (last.Y > 0 || price * n < last.X); n++)
             {
                 changed |= _stairs.Merge(frontier, new(price * n, _model.Factor(k, e, n), 0, e, n), new(maxCost, Floor: Floor));
@@ -174,7 +183,7 @@ internal sealed class Frontiers
             frontier = changed ? _stairs.Replace(frontier) : frontier;
             if (most == _model.Problem.MaxPerSite)
             {
-                outclassed = Shield(k, e);
+                dominatedFrom = AddDominatingSite(k, e);
             }
         }
 
@@ -187,25 +196,26 @@ internal sealed class Frontiers
     /// site that is no more reliable than all of them is never needed: either one of them is unused and can stand in for
     /// it, or all are used and it adds nothing.
     /// </summary>
-    /// <returns>The chance of being down from which a site is outclassed so.</returns>
-    private double Shield(int k, int e)
+    /// <returns>The chance of being down from which a site is dominated.</returns>
+    private double AddDominatingSite(int k, int e)
     {
         var entry = (SiteDown: _model.Problem.Sites[e].Down, _model.Factor(k, e, 1));
-        var at = _shield.Count;
-        while (at > 0 && _shield[at - 1].SiteDown > entry.SiteDown)
+        var at = _dominating.Count;
+        while (at > 0 && _dominating[at - 1].SiteDown > entry.SiteDown)
         {
             at--;
         }
 
-        _shield.Insert(at, entry);
-        _work.Spend(_shield.Count);
+        _dominating.Insert(at, entry);
+        _work.Spend(_dominating.Count);
         var down = _model.RunningDown(k);
-        for (var i = 0; i < _shield.Count; i++)
+        for (var i = 0; i < _dominating.Count; i++)
         {
-            if ((down *= _shield[i].Factor) <= Floor)
+            down *= _dominating[i].Factor;
+            if (down <= Floor)
             {
-                _shield.RemoveRange(i + 1, _shield.Count - i - 1);
-                return _shield[i].SiteDown;
+                _dominating.RemoveRange(i + 1, _dominating.Count - i - 1);
+                return _dominating[i].SiteDown;
             }
         }
 

@@ -39,16 +39,17 @@ internal sealed class Incumbent(SearchModel model, Work work)
     /// </summary>
     public void Tighten()
     {
-        var (everything, demands) = (0L, 0L);
+        var everything = 0L;
+        var demands = 0L;
         for (var k = 0; k < model.Count; k++)
         {
-            (everything, demands) = (
-                everything + (model.Demand(k) * model.Problem.MaxPerSite),
-                Divisor(demands, model.Demand(k))
-            );
+            everything += model.Demand(k) * model.Problem.MaxPerSite;
+            demands = Divisor(demands, model.Demand(k));
         }
 
-        var (ceiling, prices, whole) = (0.0, 0L, true);
+        var ceiling = 0.0;
+        var prices = 0L;
+        var whole = true;
         foreach (var site in model.Problem.Sites.Span)
         {
             ceiling += site.UnitCost * Math.Min(site.Free.Thousandths, everything) / 1000;
@@ -57,7 +58,8 @@ internal sealed class Incumbent(SearchModel model, Work work)
             prices = whole && prices != 1 ? Divisor((long)price, prices) : prices;
         }
 
-        (_ceiling, _grain) = ((ceiling * 1.001) + 1, whole ? prices / 1000.0 * demands / 1000 : 0);
+        _ceiling = (ceiling * 1.001) + 1;
+        _grain = whole ? prices / 1000.0 * demands / 1000 : 0;
     }
 
     /// <summary>Judges picks by the real model, and keeps them if they are the cheapest plan yet.</summary>
@@ -73,13 +75,16 @@ internal sealed class Incumbent(SearchModel model, Work work)
         work.Spend(16 * picks.Length);
         _loads.Clear();
         _overfull.Clear();
-        var (cost, loss) = (0.0, 0.0);
+        var cost = 0.0;
+        var loss = 0.0;
         foreach (var (k, e, count) in picks)
         {
             down[k] *= model.Factor(k, e, count);
             cost += model.Price(k, e) * count;
             var before = _loads.GetValueOrDefault(e);
-            if ((_loads[e] = before + (model.Demand(k) * count)) > model.Start.Free[e] && before <= model.Start.Free[e])
+            var after = before + (model.Demand(k) * count);
+            _loads[e] = after;
+            if (after > model.Start.Free[e] && before <= model.Start.Free[e])
             {
                 _overfull.Add(e);
             }
@@ -104,7 +109,8 @@ internal sealed class Incumbent(SearchModel model, Work work)
                 return double.PositiveInfinity;
             }
 
-            (Picks, Cost) = (needed, cost);
+            Picks = needed;
+            Cost = cost;
         }
 
         return cost;
@@ -148,7 +154,10 @@ internal sealed class Incumbent(SearchModel model, Work work)
                     break;
                 }
 
-                (kept[i], down[k], loss, dropped) = (new(k, e, count - 1), without, next, true);
+                kept[i] = new(k, e, count - 1);
+                down[k] = without;
+                loss = next;
+                dropped = true;
             }
         }
 

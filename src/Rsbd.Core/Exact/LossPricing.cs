@@ -55,10 +55,12 @@ internal sealed class LossPricing(SearchModel model, Frontiers frontiers, Work w
         Rate = 0;
         for (var i = 0; ; i++)
         {
-            var (cost, loss) = (0.0, 0.0);
+            var cost = 0.0;
+            var loss = 0.0;
             for (var k = model.Count - 1; k >= 0; k--)
             {
-                (cost, loss) = (cost + _chosen[k].Cost, loss + _chosen[k].Loss);
+                cost += _chosen[k].Cost;
+                loss += _chosen[k].Loss;
             }
 
             if (loss <= model.Budget || i == _upgrades.Count)
@@ -67,7 +69,8 @@ internal sealed class LossPricing(SearchModel model, Frontiers frontiers, Work w
                 return;
             }
 
-            (Rate, _chosen[_upgrades[i].K]) = (_upgrades[i].Rate, (_upgrades[i].Cost, _upgrades[i].Loss));
+            Rate = _upgrades[i].Rate;
+            _chosen[_upgrades[i].K] = (_upgrades[i].Cost, _upgrades[i].Loss);
         }
     }
 

@@ -53,12 +53,12 @@ internal static class Search
             var before = work.Spent;
             tolls.Improve(steps);
             var deadline = work.Spent + Math.Max(2 * (work.Spent - before), steps * BranchingFloor);
-            var end = BranchingEnd.Flattered;
-            while (end == BranchingEnd.Flattered && !Settles(bound, incumbent, work, forBranching: true))
+            var end = BranchingEnd.BoundTooOptimistic;
+            while (end == BranchingEnd.BoundTooOptimistic && !Settles(bound, incumbent, work, forBranching: true))
             {
                 dive.Run();
                 end = branching.Run(deadline);
-                if (end == BranchingEnd.Flattered && !frontiers.Refine(incumbent.Overfull))
+                if (end == BranchingEnd.BoundTooOptimistic && !frontiers.Refine(incumbent.Overfull))
                 {
                     return;
                 }

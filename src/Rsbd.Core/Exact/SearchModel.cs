@@ -15,17 +15,23 @@ internal sealed class SearchModel
     public SearchModel(Problem problem, Draft start)
     {
         var vnfs = problem.Chain.Vnfs;
-        (Problem, Start, Budget, Count) = (problem, start, problem.Chain.Budget, vnfs.Length);
-        (_order, _vnfs) = (new int[Count], new Vnf[Count]);
+        Problem = problem;
+        Start = start;
+        Budget = problem.Chain.Budget;
+        Count = vnfs.Length;
+        _order = new int[Count];
+        _vnfs = new Vnf[Count];
         for (var v = 0; v < Count; v++)
         {
             var k = v;
             for (; k > 0 && _vnfs[k - 1].Demand < vnfs[v].Demand; k--)
             {
-                (_order[k], _vnfs[k]) = (_order[k - 1], _vnfs[k - 1]);
+                _order[k] = _order[k - 1];
+                _vnfs[k] = _vnfs[k - 1];
             }
 
-            (_order[k], _vnfs[k]) = (v, vnfs[v]);
+            _order[k] = v;
+            _vnfs[k] = vnfs[v];
         }
     }
 
@@ -59,7 +65,8 @@ internal sealed class SearchModel
     /// <summary>What <paramref name="count"/> new instances on a site multiply the VNF's chance of being down by.</summary>
     public double Factor(int k, int e, int count)
     {
-        var (site, running) = (Problem.Sites[e], Running(k, e));
+        var site = Problem.Sites[e];
+        var running = Running(k, e);
         var after = ReliabilityModel.Down(_vnfs[k], site, running + count);
         return running == 0 || after == 0 ? after : after / ReliabilityModel.Down(_vnfs[k], site, running);
     }

@@ -37,9 +37,9 @@ internal sealed class Staircases(Work work) : IDisposable
     private Step[] _open = ArrayPool<Step>.Shared.Rent(512);
     private Step[] _spare = ArrayPool<Step>.Shared.Rent(512);
     private (int Previous, int Item, int Count)[] _links = ArrayPool<(int, int, int)>.Shared.Rent(1024);
-    private int _stepCount,
-        _linkCount,
-        _openCount;
+    private int _stepCount;
+    private int _linkCount;
+    private int _openCount;
     private bool _thinned;
 
     public int Resolution { get; private set; } = 256;
@@ -56,11 +56,19 @@ internal sealed class Staircases(Work work) : IDisposable
     /// <summary>The least X among the steps whose Y is at most <paramref name="y"/>, or infinity.</summary>
     public static double LeastX(ReadOnlySpan<Step> steps, double y)
     {
-        var (low, high) = (0, steps.Length);
+        var low = 0;
+        var high = steps.Length;
         while (low < high)
         {
             var middle = (low + high) >> 1;
-            (low, high) = steps[middle].Y <= y ? (low, middle) : (middle + 1, high);
+            if (steps[middle].Y <= y)
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle + 1;
+            }
         }
 
         return low < steps.Length ? steps[low].X : double.PositiveInfinity;
@@ -69,11 +77,19 @@ internal sealed class Staircases(Work work) : IDisposable
     /// <summary>The least Y among the steps whose X is at most <paramref name="x"/>. The first step must be one.</summary>
     public static double LeastY(ReadOnlySpan<Step> steps, double x)
     {
-        var (low, high) = (1, steps.Length);
+        var low = 1;
+        var high = steps.Length;
         while (low < high)
         {
             var middle = (low + high) >> 1;
-            (low, high) = steps[middle].X > x ? (low, middle) : (middle + 1, high);
+            if (steps[middle].X > x)
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle + 1;
+            }
         }
 
         return steps[low - 1].Y;
@@ -87,7 +103,8 @@ internal sealed class Staircases(Work work) : IDisposable
             return false;
         }
 
-        (Resolution, _thinned) = (Resolution * 4, false);
+        Resolution = Resolution * 4;
+        _thinned = false;
         return true;
     }
 
@@ -95,7 +112,8 @@ internal sealed class Staircases(Work work) : IDisposable
 
     public Stair Single(double y)
     {
-        (_open[0], _openCount) = (new(0, y, -1), 1);
+        _open[0] = new(0, y, -1);
+        _openCount = 1;
         return Close();
     }
 
@@ -116,10 +134,14 @@ internal sealed class Staircases(Work work) : IDisposable
         var from = this[source];
         ReadOnlySpan<Step> open = _open.AsSpan(0, _openCount);
         var merged = _spare;
-        var (i, count, lowest, links) = (0, 0, double.PositiveInfinity, _linkCount);
+        var i = 0;
+        var count = 0;
+        var lowest = double.PositiveInfinity;
+        var links = _linkCount;
         foreach (ref readonly var step in from)
         {
-            var (x, y) = (step.X + option.Dx, (step.Y * option.Scale) + option.Dy);
+            var x = step.X + option.Dx;
+            var y = (step.Y * option.Scale) + option.Dy;
             if (x > window.MaxX)
             {
                 break;
@@ -135,14 +157,16 @@ internal sealed class Staircases(Work work) : IDisposable
             {
                 if (open[i].Y < lowest)
                 {
-                    (merged[count++], lowest) = (open[i], open[i].Y);
+                    merged[count++] = open[i];
+                    lowest = open[i].Y;
                 }
             }
 
             if (y < lowest)
             {
                 _links[_linkCount] = (step.Link, option.Item, option.Count);
-                (merged[count++], lowest) = (new(x, y, _linkCount++), y);
+                merged[count++] = new(x, y, _linkCount++);
+                lowest = y;
             }
 
             if (lowest <= window.Floor)
@@ -161,11 +185,13 @@ internal sealed class Staircases(Work work) : IDisposable
         {
             if (open[i].Y < lowest)
             {
-                (merged[count++], lowest) = (open[i], open[i].Y);
+                merged[count++] = open[i];
+                lowest = open[i].Y;
             }
         }
 
-        (_open, _spare, _openCount) = (_spare, _open, count);
+        (_open, _spare) = (_spare, _open);
+        _openCount = count;
         if (count > Resolution)
         {
             Thin();
@@ -231,6 +257,7 @@ internal sealed class Staircases(Work work) : IDisposable
             }
         }
 
-        (_openCount, _thinned) = (last + 1, true);
+        _openCount = last + 1;
+        _thinned = true;
     }
 }

@@ -12,10 +12,17 @@ internal sealed class TightSite
 
     public TightSite(SearchModel model, int index)
     {
-        (_model, Index, Room, _stride) = (model, index, model.Start.Free[index], model.Problem.MaxPerSite);
+        _model = model;
+        Index = index;
+        Room = model.Start.Free[index];
+        _stride = model.Problem.MaxPerSite;
         var size = model.Count * _stride;
-        (Tolls, BestTolls, Direction, _factors) = (new double[size], new double[size], new double[size], new double[size]);
-        (Refunds, Most) = (new Stair[model.Count + 1], new int[model.Count]);
+        Tolls = new double[size];
+        BestTolls = new double[size];
+        Direction = new double[size];
+        _factors = new double[size];
+        Refunds = new Stair[model.Count + 1];
+        Most = new int[model.Count];
         for (var k = 0; k < model.Count; k++)
         {
             Most[k] = model.Most(k, index, Room);
@@ -55,20 +62,22 @@ internal sealed class TightSite
     /// <returns>The refund for the whole chain.</returns>
     public double BuildRefunds(Staircases stairs)
     {
-        var later = Refunds[^1] = stairs.Single(0);
+        Refunds[^1] = stairs.Single(0);
         for (var k = _model.Count - 1; k >= 0; k--)
         {
+            var later = Refunds[k + 1];
             stairs.Open(later);
-            var (toll, changed) = (0.0, false);
+            var toll = 0.0;
+            var changed = false;
             for (var n = 1; n <= Most[k]; n++)
             {
                 toll += Tolls[Slot(k, n)];
                 changed |= Tolls[Slot(k, n)] > 0 && stairs.Merge(later, new(_model.Demand(k) * n, 1, -toll, k, n), new(Room));
             }
 
-            later = Refunds[k] = changed ? stairs.Close() : later;
+            Refunds[k] = changed ? stairs.Close() : later;
         }
 
-        return -stairs[later][^1].Y;
+        return -stairs[Refunds[0]][^1].Y;
     }
 }

@@ -34,7 +34,8 @@ internal sealed class TollSearch(
     {
         var sites = model.Problem.Sites;
         var dearest = greedy.Entries.Select(entry => sites[entry.Site].UnitCost).DefaultIfEmpty().Max();
-        var (filled, nextPrice) = (new List<int>(), new Dictionary<int, double>());
+        var filled = new List<int>();
+        var nextPrice = new Dictionary<int, double>();
         foreach (var e in sites.ByPrice)
         {
             if (greedy.Free[e] >= model.Demand(0))
@@ -107,7 +108,8 @@ internal sealed class TollSearch(
     {
         if (value > _best)
         {
-            (_best, _stalled) = (value, 0);
+            _best = value;
+            _stalled = 0;
             foreach (var site in frontiers.Tight)
             {
                 site.Tolls.CopyTo(site.BestTolls, 0);
@@ -115,7 +117,8 @@ internal sealed class TollSearch(
         }
         else if (++_stalled == Patience)
         {
-            (_pace, _stalled) = (Math.Max(0.01, _pace * Shrink), 0);
+            _pace = Math.Max(0.01, _pace * Shrink);
+            _stalled = 0;
         }
     }
 
@@ -137,22 +140,24 @@ internal sealed class TollSearch(
                 wanted[pick.K] += pick.Site == site.Index ? pick.Count : 0;
             }
 
-            for (var link = stairs[site.Refunds[0]][^1].Link; link >= 0;)
+            for (var link = stairs[site.Refunds[0]][^1].Link; link >= 0; )
             {
                 (link, var k, var count) = stairs.Follow(link);
                 taken[k] = count;
             }
 
-            var (excess, squares) = (0.0, 0.0);
+            var excess = 0.0;
+            var squares = 0.0;
             for (var k = 0; k < model.Count; k++)
             {
                 for (var n = 1; n <= site.Most[k]; n++)
                 {
                     var slot = site.Slot(k, n);
                     var gradient = (wanted[k] >= n ? 1 : 0) - (taken[k] >= n ? 1 : 0);
-                    var direction = site.Direction[slot] =
-                        (Momentum * site.Direction[slot]) + ((1 - Momentum) * gradient * model.Demand(k));
-                    (excess, squares) = (excess + direction, squares + (direction * direction));
+                    var direction = (Momentum * site.Direction[slot]) + ((1 - Momentum) * gradient * model.Demand(k));
+                    site.Direction[slot] = direction;
+                    excess += direction;
+                    squares += direction * direction;
                 }
             }
 

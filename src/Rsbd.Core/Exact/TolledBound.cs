@@ -48,10 +48,12 @@ internal sealed class TolledBound(SearchModel model, Frontiers frontiers, Stairc
         for (var k = 0; k < model.Count && !work.IsExhausted; k++)
         {
             var maxCost = cutoff + Refund - frontiers.OthersAtLeast(k);
-            var stage = _stages[(tight.Count * model.Count) + k] = frontiers.Loose(k);
+            var stage = frontiers.Loose(k);
+            _stages[(tight.Count * model.Count) + k] = stage;
             for (var j = tight.Count - 1; j >= 0 && !work.IsExhausted; j--)
             {
-                stage = _stages[(j * model.Count) + k] = frontiers.Extend(stage, k, tight[j], tight[j].Most[k], 1, maxCost);
+                stage = frontiers.Extend(stage, k, tight[j], tight[j].Most[k], 1, maxCost);
+                _stages[(j * model.Count) + k] = stage;
             }
 
             least[k + 1] = least[k] + _pricing.Add(k, stairs[stage]);
@@ -69,10 +71,8 @@ internal sealed class TolledBound(SearchModel model, Frontiers frontiers, Stairc
         }
 
         // The margin covers rounding in sums whose largest term is the priced budget.
-        var (rate, limit) = (
-            _pricing.Rate,
-            forBranching ? cutoff + Refund : Math.Min(cutoff + Refund, _pricing.Affordable * (1 + 1e-12))
-        );
+        var rate = _pricing.Rate;
+        var limit = forBranching ? cutoff + Refund : Math.Min(cutoff + Refund, _pricing.Affordable * (1 + 1e-12));
         var maxSum = (limit + (rate * model.Budget)) * (1 + 1e-12);
         for (var k = 0; k < model.Count; k++)
         {

@@ -11,7 +11,9 @@ public sealed record Chain
     public Chain(double target, IEnumerable<Vnf> vnfs)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(target, 1);
-        (Target, Vnfs, Budget) = (target, [.. vnfs], ReliabilityModel.Budget(target));
+        Target = target;
+        Vnfs = [.. vnfs];
+        Budget = ReliabilityModel.Budget(target);
         if (Vnfs.Length is 0 or > Limits.MaxVnfs || Vnfs.DistinctBy(vnf => vnf.Name).Count() != Vnfs.Length)
         {
             throw new ArgumentException($"A chain has 1 to {Limits.MaxVnfs} VNFs with distinct names.", nameof(vnfs));

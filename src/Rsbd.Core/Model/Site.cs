@@ -17,7 +17,10 @@ public sealed record Site
             throw new ArgumentOutOfRangeException(nameof(unitCost), unitCost, "A unit cost is from 0 to 10^12.");
         }
 
-        (Id, Capacity, Reliability, UnitCost) = (id, capacity, reliability, Math.Abs(unitCost));
+        Id = id;
+        Capacity = capacity;
+        Reliability = reliability;
+        UnitCost = Math.Abs(unitCost);
         Down = ReliabilityModel.Complement(reliability);
     }
 

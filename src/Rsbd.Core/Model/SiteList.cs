@@ -26,7 +26,11 @@ public sealed class SiteList : IReadOnlyList<Site>
         _byPrice = new(() => [.. Enumerable.Range(0, Count).OrderBy(e => _sites[e].UnitCost).ThenBy(e => _sites[e].Down)]);
     }
 
-    private SiteList(SiteList source) => (_sites, _byPrice) = ([.. source._sites], source._byPrice);
+    private SiteList(SiteList source)
+    {
+        _sites = [.. source._sites];
+        _byPrice = source._byPrice;
+    }
 
     /// <inheritdoc />
     public int Count => _sites.Length;

@@ -11,7 +11,10 @@ public sealed record Vnf
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(demand.Thousandths, nameof(demand));
-        (Name, Demand, Reliability, Down) = (name, demand, reliability, ReliabilityModel.Complement(reliability));
+        Name = name;
+        Demand = demand;
+        Reliability = reliability;
+        Down = ReliabilityModel.Complement(reliability);
     }
 
     /// <summary>Its name, unique in its chain.</summary>

@@ -58,11 +58,16 @@ internal static class PgPlanner
         var sites = problem.Sites.Span;
         var counts = draft.Counts(v);
         var free = draft.Free;
-        var (demand, maxPerSite, others) = (vnf.Demand.Thousandths, problem.MaxPerSite, draft.Loss(without: v));
+        var demand = vnf.Demand.Thousandths;
+        var maxPerSite = problem.MaxPerSite;
+        var others = draft.Loss(without: v);
 
         // A new instance multiplies the VNF's chance of being down by a factor. Any factor up to this one ranks first.
         var enough = double.IsInfinity(others) ? 1 : ReliabilityModel.DownAt(problem.Chain.Budget - others) / draft.Down[v];
-        var (cheapest, leastCost, best, bestPriority) = (-1, double.PositiveInfinity, -1, -1.0);
+        var cheapest = -1;
+        var leastCost = double.PositiveInfinity;
+        var best = -1;
+        var bestPriority = -1.0;
         for (var e = 0; e < sites.Length; e++)
         {
             int count = counts[e];
@@ -80,7 +85,8 @@ internal static class PgPlanner
             {
                 if (site.UnitCost < leastCost)
                 {
-                    (cheapest, leastCost) = (e, site.UnitCost);
+                    cheapest = e;
+                    leastCost = site.UnitCost;
                 }
             }
             else if (cheapest < 0)
@@ -89,7 +95,8 @@ internal static class PgPlanner
                 var priority = factor < 1 ? (1 - factor) / site.UnitCost : 0;
                 if (priority > bestPriority)
                 {
-                    (best, bestPriority) = (e, priority);
+                    best = e;
+                    bestPriority = priority;
                 }
             }
         }

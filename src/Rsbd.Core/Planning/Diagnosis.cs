@@ -23,11 +23,9 @@ internal static class Diagnosis
         }
 
         var v = draft.Weakest();
-        var (vnf, best, ruledOut) = (
-            problem.Chain.Vnfs[v],
-            ReliabilityModel.Reliability(draft.Loss()),
-            RuleOut(problem, draft, v)
-        );
+        var vnf = problem.Chain.Vnfs[v];
+        var best = ReliabilityModel.Reliability(draft.Loss());
+        var ruledOut = RuleOut(problem, draft, v);
         var message =
             $"{cause} The best reliability found is {Figure(best)}, against a target of {problem.Chain.Target.ToString(CultureInfo.InvariantCulture)}. "
             + $"The VNF that is short is '{vnf.Name}' (demand {vnf.Demand}). {Describe(ruledOut, problem)} {Advise(kind, problem)}";

@@ -15,8 +15,12 @@ internal sealed class Draft
     {
         var sites = problem.Sites.Span;
         var vnfs = problem.Chain.Vnfs;
-        (_problem, _counts, _siteInUse) = (problem, new byte[vnfs.Length * sites.Length], new bool[sites.Length]);
-        (_free, _down, _entries) = (new long[sites.Length], new double[vnfs.Length], new(3 * vnfs.Length));
+        _problem = problem;
+        _counts = new byte[vnfs.Length * sites.Length];
+        _siteInUse = new bool[sites.Length];
+        _free = new long[sites.Length];
+        _down = new double[vnfs.Length];
+        _entries = new(3 * vnfs.Length);
         Array.Fill(_down, 1);
         foreach (var (v, id, count) in problem.Running)
         {
@@ -73,7 +77,8 @@ internal sealed class Draft
 
     public void Add(int v, int e, int count = 1)
     {
-        var (vnf, site) = (_problem.Chain.Vnfs[v], _problem.Sites[e]);
+        var vnf = _problem.Chain.Vnfs[v];
+        var site = _problem.Sites[e];
         ref var held = ref _counts[(v * _free.Length) + e];
         if (held == 0)
         {

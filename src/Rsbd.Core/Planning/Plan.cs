@@ -5,7 +5,9 @@ public sealed class Plan : Outcome
 {
     private Plan(Instances[] instances, double cost, double loss, Chain chain)
     {
-        (Instances, Cost, MeetsTarget) = (instances, cost, ReliabilityModel.Meets(chain, loss));
+        Instances = instances;
+        Cost = cost;
+        MeetsTarget = ReliabilityModel.Meets(chain, loss);
 
         // A target met within rounding is met, so the figure must not read a last digit short of it.
         Reliability = Math.Max(ReliabilityModel.Reliability(loss), MeetsTarget ? chain.Target : 0);
@@ -51,7 +53,8 @@ public sealed class Plan : Outcome
                 throw new ArgumentException($"{entries[i]} is out of range or given twice.", nameof(instances));
             }
 
-            var (vnf, site) = (chain.Vnfs[v], sites[sites.IndexOfKnown(id)]);
+            var vnf = chain.Vnfs[v];
+            var site = sites[sites.IndexOfKnown(id)];
             cost += site.UnitCost * vnf.Demand.Thousandths * count;
             down[v] *= site.State == SiteState.Down ? 1 : ReliabilityModel.Down(vnf, site, count); // Eq. 2
         }

@@ -8,13 +8,15 @@ internal static class Reach
     /// </summary>
     public static bool IsWithin(Problem problem, Func<Site, Quantity> room)
     {
-        var (chain, start) = (problem.Chain, new Draft(problem));
+        var chain = problem.Chain;
+        var start = new Draft(problem);
         var sites = problem.Sites.Span;
         var negligible = chain.Budget * ReliabilityModel.SummingSlack;
         var loss = 0.0;
         for (var v = 0; v < chain.Vnfs.Length; v++)
         {
-            var (vnf, down) = (chain.Vnfs[v], start.Down[v]);
+            var vnf = chain.Vnfs[v];
+            var down = start.Down[v];
             var running = start.Counts(v);
             for (var e = 0; e < sites.Length && down > negligible; e++)
             {

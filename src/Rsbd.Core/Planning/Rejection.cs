@@ -3,8 +3,14 @@ namespace Rsbd.Core;
 /// <summary>Why no plan was made, with the figures that say whether to add capacity or lower the target.</summary>
 public sealed class Rejection : Outcome
 {
-    internal Rejection(RejectionKind kind, string message, string shortVnf, RuledOutSites ruledOut, double bestReliability) =>
-        (Kind, Message, ShortVnf, RuledOut, BestReliability) = (kind, message, shortVnf, ruledOut, bestReliability);
+    internal Rejection(RejectionKind kind, string message, string shortVnf, RuledOutSites ruledOut, double bestReliability)
+    {
+        Kind = kind;
+        Message = message;
+        ShortVnf = shortVnf;
+        RuledOut = ruledOut;
+        BestReliability = bestReliability;
+    }
 
     /// <summary>The kind of cause.</summary>
     public RejectionKind Kind { get; }

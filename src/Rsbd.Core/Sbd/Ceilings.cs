@@ -22,7 +22,8 @@ internal sealed class Ceilings(Problem problem, Draft start)
     /// <returns>Whether any site was overfull.</returns>
     public bool ShrinkOverfull(Draft draft, Relaxed relaxed)
     {
-        var (vnfs, any) = (problem.Chain.Vnfs.Length, false);
+        var vnfs = problem.Chain.Vnfs.Length;
+        var any = false;
         for (var i = 0; i < relaxed.Sites.Length; i++)
         {
             var e = relaxed.Sites[i];
@@ -44,7 +45,8 @@ internal sealed class Ceilings(Problem problem, Draft start)
                 room -= Demand(v);
             }
 
-            (_shrunk ??= [])[e] = counts;
+            _shrunk ??= [];
+            _shrunk[e] = counts;
             any = true;
         }
 

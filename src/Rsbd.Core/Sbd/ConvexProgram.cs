@@ -27,21 +27,29 @@ internal sealed class ConvexProgram
     public ConvexProgram(Problem problem, Draft start, Ceilings ceilings, int[] sites)
     {
         var vnfs = problem.Chain.Vnfs;
-        (_problem, _start, _sites, Vnfs, Rows) = (problem, start, sites, vnfs.Length, sites.Length + 1);
+        _problem = problem;
+        _start = start;
+        _sites = sites;
+        Vnfs = vnfs.Length;
+        Rows = sites.Length + 1;
         _decay = [.. vnfs.Select(vnf => -Math.Log(Math.Max(vnf.Down, LeastDown)))];
         var prices = sites.Select(e => problem.Sites[e].UnitCost).Where(price => price > 0);
         CostScale = prices.DefaultIfEmpty(1).Min() * vnfs.Average(vnf => vnf.Demand.Thousandths / 1000.0);
-        (Cost, Upper, Weight) = (new double[Rows * Vnfs], new double[Rows * Vnfs], new double[Rows * Vnfs]);
+        Cost = new double[Rows * Vnfs];
+        Upper = new double[Rows * Vnfs];
+        Weight = new double[Rows * Vnfs];
         for (var i = 0; i < sites.Length; i++)
         {
-            var (e, load) = (sites[i], 0.0);
+            var e = sites[i];
+            var load = 0.0;
             for (var v = 0; v < Vnfs; v++)
             {
                 var k = (i * Vnfs) + v;
                 Weight[k] = (double)vnfs[v].Demand.Thousandths / start.Free[e];
 
                 // Twice what the site could hold never binds, and keeps the variable's range in scale with its row.
-                (Cost[k], Upper[k]) = (CostOf(v, e), Math.Min(ceilings.Of(v, e), 2 / Weight[k]));
+                Cost[k] = CostOf(v, e);
+                Upper[k] = Math.Min(ceilings.Of(v, e), 2 / Weight[k]);
                 load += Cost[k] * Upper[k];
             }
 
@@ -87,7 +95,8 @@ internal sealed class ConvexProgram
     /// </summary>
     public double Saving(int v, int e, int most, double gainPrice, double coverPrice)
     {
-        var (share, cost) = (SoftwareShare(v, e), CostOf(v, e) - coverPrice);
+        var share = SoftwareShare(v, e);
+        var cost = CostOf(v, e) - coverPrice;
         var ratio = cost / (gainPrice * _decay[v]);
         if (most == 0 || (cost >= 0 && !(ratio < share)))
         {
@@ -130,7 +139,8 @@ internal sealed class ConvexProgram
     /// <summary>The share of down(v,e) that more instances can remove.</summary>
     private double SoftwareShare(int v, int e)
     {
-        var (site, running) = (_problem.Sites[e], _start.Counts(v)[e]);
+        var site = _problem.Sites[e];
+        var running = _start.Counts(v)[e];
         if (running == 0)
         {
             return site.Reliability;

@@ -20,36 +20,50 @@ internal sealed class InteriorPoint
     private readonly int _vnfs;
 
     // A variable's value, the multipliers of its bounds, its gain's slope, and the Lagrangian's gradient.
-    private readonly double[] _x,
-        _low,
-        _high,
-        _slope,
-        _gradient,
-        _inverseHessian,
-        _dx,
-        _aimLow,
-        _aimHigh,
-        _overX,
-        _overHeadroom;
+    private readonly double[] _x;
+    private readonly double[] _low;
+    private readonly double[] _high;
+    private readonly double[] _slope;
+    private readonly double[] _gradient;
+    private readonly double[] _inverseHessian;
+    private readonly double[] _dx;
+    private readonly double[] _aimLow;
+    private readonly double[] _aimHigh;
+    private readonly double[] _overX;
+    private readonly double[] _overHeadroom;
 
     // A constraint's value, slack and multiplier.
-    private readonly double[] _value,
-        _slack,
-        _price,
-        _dSlack,
-        _dPrice,
-        _aim;
+    private readonly double[] _value;
+    private readonly double[] _slack;
+    private readonly double[] _price;
+    private readonly double[] _dSlack;
+    private readonly double[] _dPrice;
+    private readonly double[] _aim;
     private int _pairs;
 
     private InteriorPoint(ConvexProgram program)
     {
-        var (n, m) = (program.Cost.Length, (2 * program.Vnfs) + program.Rows);
-        (_program, _vnfs) = (program, program.Vnfs);
-        (_x, _low, _high, _slope, _gradient) = (new double[n], new double[n], new double[n], new double[n], new double[n]);
-        (_inverseHessian, _dx, _aimLow, _aimHigh) = (new double[n], new double[n], new double[n], new double[n]);
-        (_overX, _overHeadroom) = (new double[n], new double[n]);
-        (_value, _slack, _price) = (new double[m], new double[m], new double[m]);
-        (_dSlack, _dPrice, _aim) = (new double[m], new double[m], new double[m]);
+        var n = program.Cost.Length;
+        var m = (2 * program.Vnfs) + program.Rows;
+        _program = program;
+        _vnfs = program.Vnfs;
+        _x = new double[n];
+        _low = new double[n];
+        _high = new double[n];
+        _slope = new double[n];
+        _gradient = new double[n];
+        _inverseHessian = new double[n];
+        _dx = new double[n];
+        _aimLow = new double[n];
+        _aimHigh = new double[n];
+        _overX = new double[n];
+        _overHeadroom = new double[n];
+        _value = new double[m];
+        _slack = new double[m];
+        _price = new double[m];
+        _dSlack = new double[m];
+        _dPrice = new double[m];
+        _aim = new double[m];
         _system = new NewtonSystem(program, _slope, _inverseHessian);
     }
 
@@ -130,7 +144,8 @@ internal sealed class InteriorPoint
     /// </summary>
     private void Start()
     {
-        var (upper, rows) = (_program.Upper, _program.Rows);
+        var upper = _program.Upper;
+        var rows = _program.Rows;
         _pairs = _value.Length;
         var cost = 0.0;
         for (var k = 0; k < _x.Length; k++)
@@ -143,7 +158,8 @@ internal sealed class InteriorPoint
         var centre = Math.Max(1, cost) / Math.Sqrt(_pairs);
         for (var k = 0; k < _x.Length; k++)
         {
-            (_low[k], _high[k]) = upper[k] > 0 ? (centre / _x[k], centre / (upper[k] - _x[k])) : (0, 0);
+            _low[k] = upper[k] > 0 ? centre / _x[k] : 0;
+            _high[k] = upper[k] > 0 ? centre / (upper[k] - _x[k]) : 0;
         }
 
         Array.Fill(_slack, 1);
@@ -152,16 +168,23 @@ internal sealed class InteriorPoint
 
     private (double Cost, double Bound, double Shortfall, double Centre) Evaluate()
     {
-        var (upper, weight, costs) = (_program.Upper, _program.Weight, _program.Cost);
-        var (cost, descent, products) = (0.0, 0.0, 0.0);
+        var upper = _program.Upper;
+        var weight = _program.Weight;
+        var costs = _program.Cost;
+        var cost = 0.0;
+        var descent = 0.0;
+        var products = 0.0;
         for (var v = 0; v < _vnfs; v++)
         {
-            (_value[v], _value[_vnfs + v]) = (_program.RunningGain(v), _program.RunningCover(v));
+            _value[v] = _program.RunningGain(v);
+            _value[_vnfs + v] = _program.RunningCover(v);
         }
 
         for (var row = 0; row < _program.Rows; row++)
         {
-            var (room, cover, rent) = (1.0, _program.Cover(row), _price[(2 * _vnfs) + row]);
+            var room = 1.0;
+            var cover = _program.Cover(row);
+            var rent = _price[(2 * _vnfs) + row];
             for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
             {
                 if (upper[k] == 0)
@@ -169,14 +192,17 @@ internal sealed class InteriorPoint
                     continue;
                 }
 
-                var (x, headroom) = (_x[k], upper[k] - _x[k]);
+                var x = _x[k];
+                var headroom = upper[k] - _x[k];
                 var (gain, slope, bend) = _program.GainAt(row, v, x);
                 var gradient = costs[k] - (_price[v] * slope) - (_price[_vnfs + v] * cover) + (rent * weight[k]);
-                (_slope[k], _gradient[k]) = (slope, gradient);
+                _slope[k] = slope;
+                _gradient[k] = gradient;
 
                 // A share's gain is a logarithm, which Newton's method overshoots unless it is treated as a barrier is.
                 var curvature = cover == 0 ? Math.Max(_price[v] * bend, rent * slope) : _price[v] * bend;
-                (_overX[k], _overHeadroom[k]) = (1 / x, 1 / headroom);
+                _overX[k] = 1 / x;
+                _overHeadroom[k] = 1 / headroom;
                 _inverseHessian[k] = 1 / (curvature + (_low[k] * _overX[k]) + (_high[k] * _overHeadroom[k]));
                 _value[v] += gain;
                 _value[_vnfs + v] += cover * x;
@@ -192,7 +218,8 @@ internal sealed class InteriorPoint
             _value[(2 * _vnfs) + row] = room;
         }
 
-        var (bound, shortfall) = (cost - descent, 0.0);
+        var bound = cost - descent;
+        var shortfall = 0.0;
         for (var j = 0; j < _value.Length; j++)
         {
             bound -= _price[j] * _value[j];
@@ -221,7 +248,8 @@ internal sealed class InteriorPoint
             if (_program.Upper[k] > 0)
             {
                 var (low, high) = BoundSteps(k);
-                (_aimLow[k], _aimHigh[k]) = (centre - (_dx[k] * low), centre + (_dx[k] * high));
+                _aimLow[k] = centre - (_dx[k] * low);
+                _aimHigh[k] = centre + (_dx[k] * high);
             }
         }
 
@@ -234,7 +262,8 @@ internal sealed class InteriorPoint
     /// <summary>Finds the Newton direction, and the longest primal and dual steps along it that stay inside, up to 1.</summary>
     private (double Primal, double Dual) Direct()
     {
-        var (upper, weight) = (_program.Upper, _program.Weight);
+        var upper = _program.Upper;
+        var weight = _program.Weight;
         for (var j = 0; j < _value.Length; j++)
         {
             _dPrice[j] = (_aim[j] / _price[j]) - _value[j];
@@ -247,8 +276,8 @@ internal sealed class InteriorPoint
             {
                 if (upper[k] > 0)
                 {
-                    var dx = _dx[k] =
-                        _inverseHessian[k] * ((_aimLow[k] * _overX[k]) - (_aimHigh[k] * _overHeadroom[k]) - _gradient[k]);
+                    var dx = _inverseHessian[k] * ((_aimLow[k] * _overX[k]) - (_aimHigh[k] * _overHeadroom[k]) - _gradient[k]);
+                    _dx[k] = dx;
                     _dPrice[v] -= _slope[k] * dx;
                     _dPrice[_vnfs + v] -= cover * dx;
                     _dPrice[(2 * _vnfs) + row] += weight[k] * dx;
@@ -257,10 +286,12 @@ internal sealed class InteriorPoint
         }
 
         _system.Solve(_dPrice);
-        var (primal, dual) = (1.0, 1.0);
+        var primal = 1.0;
+        var dual = 1.0;
         for (var row = 0; row < _program.Rows; row++)
         {
-            var (cover, rent) = (_program.Cover(row), _dPrice[(2 * _vnfs) + row]);
+            var cover = _program.Cover(row);
+            var rent = _dPrice[(2 * _vnfs) + row];
             for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
             {
                 if (upper[k] > 0)
@@ -276,7 +307,8 @@ internal sealed class InteriorPoint
         for (var j = 0; j < _value.Length; j++)
         {
             _dSlack[j] = ((_aim[j] - (_slack[j] * _dPrice[j])) / _price[j]) - _slack[j];
-            (primal, dual) = (Within(primal, _slack[j], _dSlack[j]), Within(dual, _price[j], _dPrice[j]));
+            primal = Within(primal, _slack[j], _dSlack[j]);
+            dual = Within(dual, _price[j], _dPrice[j]);
         }
 
         return (primal, dual);
@@ -289,13 +321,16 @@ internal sealed class InteriorPoint
             if (_program.Upper[k] > 0)
             {
                 var (low, high) = BoundSteps(k);
-                (_x[k], _low[k], _high[k]) = (_x[k] + (step * _dx[k]), _low[k] + (step * low), _high[k] + (step * high));
+                _x[k] += step * _dx[k];
+                _low[k] += step * low;
+                _high[k] += step * high;
             }
         }
 
         for (var j = 0; j < _value.Length; j++)
         {
-            (_slack[j], _price[j]) = (_slack[j] + (step * _dSlack[j]), _price[j] + (step * _dPrice[j]));
+            _slack[j] += step * _dSlack[j];
+            _price[j] += step * _dPrice[j];
         }
     }
 

@@ -22,7 +22,8 @@ internal sealed class NewtonSystem(ConvexProgram program, double[] slope, double
 
     public void Factor(ReadOnlySpan<double> slack, ReadOnlySpan<double> price)
     {
-        var (size, matrix) = (2 * _vnfs, _reduced.Values);
+        var size = 2 * _vnfs;
+        var matrix = _reduced.Values;
         Array.Clear(matrix);
         for (var j = 0; j < size; j++)
         {
@@ -31,7 +32,8 @@ internal sealed class NewtonSystem(ConvexProgram program, double[] slope, double
 
         for (var row = 0; row < program.Rows; row++)
         {
-            var (pivot, cover) = (slack[size + row] / price[size + row], program.Cover(row));
+            var pivot = slack[size + row] / price[size + row];
+            var cover = program.Cover(row);
             for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
             {
                 var h = inverseHessian[k];
@@ -106,7 +108,8 @@ internal sealed class NewtonSystem(ConvexProgram program, double[] slope, double
         for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
         {
             var pull = inverseHessian[k] * program.Weight[k];
-            (_coupling[v], _coupling[_vnfs + v]) = (pull * slope[k], pull * cover);
+            _coupling[v] = pull * slope[k];
+            _coupling[_vnfs + v] = pull * cover;
         }
     }
 }

@@ -16,7 +16,9 @@ internal static class Relaxation
     {
         var vnfs = problem.Chain.Vnfs.Length;
         var (outside, first) = Candidates(problem, ceilings);
-        var (inside, variables, wanted) = (new List<int>(), 0, outside.Count);
+        var inside = new List<int>();
+        var variables = 0;
+        var wanted = outside.Count;
         var relaxed = new Relaxed(RelaxationStatus.Unsettled, 0, [], [], 0);
         while (true)
         {
@@ -84,11 +86,14 @@ internal static class Relaxation
     /// <summary>The sites that could take anything, cheapest first, and how many of them to start with.</summary>
     private static (List<int> Sites, int First) Candidates(Problem problem, Ceilings ceilings)
     {
-        var (vnfs, sites, first) = (problem.Chain.Vnfs, new List<int>(problem.Sites.Count), 0);
+        var vnfs = problem.Chain.Vnfs;
+        var sites = new List<int>(problem.Sites.Count);
+        var first = 0;
         var wanted = FirstInstances * vnfs.Sum(vnf => vnf.Demand.Thousandths);
         foreach (var e in problem.Sites.ByPrice)
         {
-            var (free, usable) = (problem.Sites[e].Free.Thousandths, 0L);
+            var free = problem.Sites[e].Free.Thousandths;
+            var usable = 0L;
             for (var v = 0; v < vnfs.Length && usable < free && (usable == 0 || wanted > 0); v++)
             {
                 usable += ceilings.Of(v, e) * vnfs[v].Demand.Thousandths;
@@ -97,7 +102,11 @@ internal static class Relaxation
             if (usable > 0)
             {
                 sites.Add(e);
-                (first, wanted) = wanted > 0 ? (sites.Count, wanted - Math.Min(usable, free)) : (first, wanted);
+                if (wanted > 0)
+                {
+                    first = sites.Count;
+                    wanted -= Math.Min(usable, free);
+                }
             }
         }
 

@@ -13,7 +13,8 @@ internal static class Rounding
     /// </returns>
     public static Draft? Round(Problem problem, Relaxed relaxed)
     {
-        var (draft, vnfs) = (new Draft(problem), problem.Chain.Vnfs.Length);
+        var draft = new Draft(problem);
+        var vnfs = problem.Chain.Vnfs.Length;
 
         // The entries that may still be rounded up; 0 for the rest.
         var fractional = new double[vnfs * relaxed.Sites.Length];

@@ -35,7 +35,8 @@ internal static class SbdPlanner
             return new(null, Failure.Proven);
         }
 
-        var (lowerBound, variables) = (runningCost + relaxed.LowerBound, MaxVariables - relaxed.Variables);
+        var lowerBound = runningCost + relaxed.LowerBound;
+        var variables = MaxVariables - relaxed.Variables;
         string[] warnings =
             relaxed.Gap == 0
                 ? []
@@ -74,7 +75,8 @@ internal static class SbdPlanner
 
     private static Attempt Bounded(Plan plan, double lowerBound, string[] warnings)
     {
-        (plan.LowerBound, plan.Warnings) = (lowerBound, warnings);
+        plan.LowerBound = lowerBound;
+        plan.Warnings = warnings;
         return new(plan);
     }
 }

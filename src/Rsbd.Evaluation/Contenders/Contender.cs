@@ -7,14 +7,14 @@ namespace Rsbd.Evaluation.Contenders;
 /// <param name="Propose">Gives a plan, or null.</param>
 internal sealed record Contender(string Name, Func<Problem, Plan?> Propose)
 {
-    public const string Sbd = "SBD",
-        SbdOff = "SBD-Off",
-        Pg = "PG",
-        PgOff = "PG-Off",
-        Ei = "EI",
-        Raba = "RABA",
-        OneByOne = "Single",
-        Exact = "exact";
+    public const string Sbd = "SBD";
+    public const string SbdOff = "SBD-Off";
+    public const string Pg = "PG";
+    public const string PgOff = "PG-Off";
+    public const string Ei = "EI";
+    public const string Raba = "RABA";
+    public const string OneByOne = "Single";
+    public const string Exact = "exact";
 
     public static IReadOnlyList<Contender> All { get; } =
     [

@@ -10,7 +10,8 @@ internal static class EiBaseline
 {
     public static Plan? Propose(Problem problem)
     {
-        var (sketch, vnfs) = (new Sketch(problem), problem.Chain.Vnfs);
+        var sketch = new Sketch(problem);
+        var vnfs = problem.Chain.Vnfs;
         var down = vnfs.Select(_ => 1.0).ToArray();
         while (!sketch.ToPlan().MeetsTarget)
         {

@@ -10,7 +10,8 @@ internal static class RabaBaseline
 {
     public static Plan? Propose(Problem problem)
     {
-        var (sketch, vnfs) = (new Sketch(problem), problem.Chain.Vnfs);
+        var sketch = new Sketch(problem);
+        var vnfs = problem.Chain.Vnfs;
         var down = vnfs.Select(_ => 1.0).ToArray();
         while (down.Aggregate(1.0, (up, chance) => up * (1 - chance)) < problem.Chain.Target)
         {

@@ -10,7 +10,8 @@ internal static class SingleBaseline
 {
     public static Plan? Propose(Problem problem)
     {
-        var (sites, instances) = (problem.Sites, new List<Instances>());
+        var sites = problem.Sites;
+        var instances = new List<Instances>();
         foreach (var (v, vnf) in problem.Chain.Vnfs.Index())
         {
             var alone = new Chain(problem.Chain.Target, [vnf]);

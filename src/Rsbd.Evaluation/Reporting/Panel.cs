@@ -39,7 +39,8 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
     public PlotModel Draw(IEnumerable<Reading> readings)
     {
         var series = Series.All.Single(series => series.Name == SeriesName);
-        var (first, step) = (series.Points[0].X, series.Points[1].X - series.Points[0].X);
+        var first = series.Points[0].X;
+        var step = series.Points[1].X - series.Points[0].X;
         var chart = new PlotModel
         {
             DefaultFont = Html.ChartFont,
@@ -75,17 +76,16 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
         foreach (var (i, measure) in Measures.Index())
         {
             var axis = AxisFor(measure);
-            (axis.Key, axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (
-                $"{measure}",
-                LineStyle.Solid,
-                OxyColor.FromRgb(230, 233, 237),
-                0
-            );
-            (axis.MinimumPadding, axis.MaximumPadding, axis.IntervalLength, axis.AxisTitleDistance) = (0.08, 0.08, 32, 22);
-            (axis.StartPosition, axis.EndPosition) =
-                Measures.Length == 1 ? (0.0, 1.0)
-                : i == 0 ? (0.52, 1.0)
-                : (0.0, 0.46);
+            axis.Key = $"{measure}";
+            axis.MajorGridlineStyle = LineStyle.Solid;
+            axis.MajorGridlineColor = OxyColor.FromRgb(230, 233, 237);
+            axis.MinorTickSize = 0;
+            axis.MinimumPadding = 0.08;
+            axis.MaximumPadding = 0.08;
+            axis.IntervalLength = 32;
+            axis.AxisTitleDistance = 22;
+            axis.StartPosition = Measures.Length > 1 && i == 0 ? 0.52 : 0;
+            axis.EndPosition = i == 0 ? 1 : 0.46;
             chart.Axes.Add(axis);
             foreach (
                 var points in readings
@@ -93,7 +93,8 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
                     .GroupBy(reading => reading.Algorithm)
             )
             {
-                var (style, colour) = (Styles[points.Key], OxyColor.Parse(Styles[points.Key].Colour));
+                var style = Styles[points.Key];
+                var colour = OxyColor.Parse(Styles[points.Key].Colour);
                 var line = new LineSeries
                 {
                     Title = i == 0 ? points.Key : null,
@@ -103,11 +104,9 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
                     MarkerType = style.Marker,
                     MarkerSize = 4,
                 };
-                (line.MarkerStroke, line.MarkerStrokeThickness, line.MarkerFill) = (
-                    colour,
-                    1.5,
-                    style.Line == LineStyle.Dash ? OxyColors.White : colour
-                );
+                line.MarkerStroke = colour;
+                line.MarkerStrokeThickness = 1.5;
+                line.MarkerFill = style.Line == LineStyle.Dash ? OxyColors.White : colour;
                 line.Points.AddRange(points.Select(reading => new DataPoint(reading.X, reading.Mean)));
                 chart.Series.Add(line);
             }

@@ -13,7 +13,12 @@ internal sealed record Replay(IReadOnlyDictionary<Measure, double> Measures, IRe
 
     public static Replay Run(Contender contender, SiteList sites, IReadOnlyList<Chain> requests)
     {
-        var (cost, optimalCost, accepted, backups, time, violations) = (0.0, 0.0, 0, 0, TimeSpan.Zero, new List<string>());
+        var cost = 0.0;
+        var optimalCost = 0.0;
+        var accepted = 0;
+        var backups = 0;
+        var time = TimeSpan.Zero;
+        var violations = new List<string>();
         foreach (var (i, chain) in requests.Index())
         {
             var problem = contender.ProblemFor(chain, sites);
@@ -33,11 +38,9 @@ internal sealed record Replay(IReadOnlyDictionary<Measure, double> Measures, IRe
             cost += plan is { MeetsTarget: true } ? plan.Cost : Penalty;
             if (plan is { MeetsTarget: true })
             {
-                (sites, accepted, backups) = (
-                    sites.Reserve(chain, plan.Instances),
-                    accepted + 1,
-                    backups + plan.Instances.Sum(entry => entry.Count) - chain.Vnfs.Length
-                );
+                sites = sites.Reserve(chain, plan.Instances);
+                accepted++;
+                backups += plan.Instances.Sum(entry => entry.Count) - chain.Vnfs.Length;
             }
         }
 

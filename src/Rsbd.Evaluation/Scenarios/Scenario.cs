@@ -30,7 +30,8 @@ internal sealed record Scenario(int Sites = 30, int Requests = 20)
             return (Example.Sites, [Example.Chain]);
         }
 
-        var (sites, requests) = (Draws.For(seed, run, 0), Draws.For(seed, run, 1));
+        var sites = Draws.For(seed, run, 0);
+        var requests = Draws.For(seed, run, 1);
         return (
             new(
                 Enumerable
@@ -48,7 +49,8 @@ internal sealed record Scenario(int Sites = 30, int Requests = 20)
 
     private Chain DrawChain(Draws draws)
     {
-        var (target, length) = (Targets[draws.Between(0, Targets.Length - 1)], draws.Between(1, 7));
+        var target = Targets[draws.Between(0, Targets.Length - 1)];
+        var length = draws.Between(1, 7);
         return new(
             Target ?? target,
             Enumerable

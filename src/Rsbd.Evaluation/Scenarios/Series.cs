@@ -10,8 +10,8 @@ namespace Rsbd.Evaluation.Scenarios;
 /// <param name="Algorithms">The contenders' names.</param>
 internal sealed record Series(string Name, string Axis, (int X, Scenario Scenario)[] Points, string[] Algorithms)
 {
-    private const string BySites = "Edge sites (count)",
-        ByRequests = "Requests (count)";
+    private const string BySites = "Edge sites (count)";
+    private const string ByRequests = "Requests (count)";
 
     private static readonly string[] Everyone = [Sbd, SbdOff, Pg, PgOff, Ei, Raba, OneByOne, Exact];
 

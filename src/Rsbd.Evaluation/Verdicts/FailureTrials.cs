@@ -73,7 +73,8 @@ internal static class FailureTrials
                 )
             )
             .ToArray();
-        var (all, up) = ((1L << chain.Vnfs.Length) - 1, 0);
+        var all = (1L << chain.Vnfs.Length) - 1;
+        var up = 0;
         for (var trial = 0; trial < Trials; trial++)
         {
             var working = 0L;

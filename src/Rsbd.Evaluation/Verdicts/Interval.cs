@@ -8,17 +8,16 @@ internal readonly record struct Interval(double Mean, double Low, double High)
 {
     public static Interval OfMean(double[] runs)
     {
-        var (mean, half) = (
-            runs.Mean(),
-            StudentT.InvCDF(0, 1, runs.Length - 1, 0.975) * runs.StandardDeviation() / Math.Sqrt(runs.Length)
-        );
+        var mean = runs.Mean();
+        var half = StudentT.InvCDF(0, 1, runs.Length - 1, 0.975) * runs.StandardDeviation() / Math.Sqrt(runs.Length);
         return new(mean, mean - half, mean + half);
     }
 
     /// <summary>The ratio of two means over the same draws, by the delta method.</summary>
     public static Interval OfRatio(double[] above, double[] below)
     {
-        var (ratio, scale) = (above.Mean() / below.Mean(), below.Mean());
+        var ratio = above.Mean() / below.Mean();
+        var scale = below.Mean();
         return OfMean([.. above.Zip(below, (a, b) => ratio + ((a - (ratio * b)) / scale))]);
     }
 

@@ -13,8 +13,13 @@ public sealed partial class EvaluationJob
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
 
-    internal EvaluationJob(StoredRuns runs, SuiteOptions options, TimeProvider time, ILogger logger) =>
-        (_runs, _options, _time, _logger) = (runs, options, time, logger);
+    internal EvaluationJob(StoredRuns runs, SuiteOptions options, TimeProvider time, ILogger logger)
+    {
+        _runs = runs;
+        _options = options;
+        _time = time;
+        _logger = logger;
+    }
 
     internal async Task RunAsync(CancellationToken cancel)
     {

@@ -30,10 +30,8 @@ internal sealed class StoredRuns(StorageAccount storage)
     /// <summary>The row is written last, so every listed run has its report.</summary>
     public async Task<StoredRun> StoreAsync(SuiteResult result, DateTimeOffset startedAt, CancellationToken cancel)
     {
-        var (container, folder) = (
-            storage.Blobs.GetBlobContainerClient(Container),
-            startedAt.UtcDateTime.ToString("yyyy-MM-dd'T'HHmmss.fff'Z'", CultureInfo.InvariantCulture)
-        );
+        var container = storage.Blobs.GetBlobContainerClient(Container);
+        var folder = startedAt.UtcDateTime.ToString("yyyy-MM-dd'T'HHmmss.fff'Z'", CultureInfo.InvariantCulture);
         await container.CreateIfNotExistsAsync(cancellationToken: cancel);
         foreach (var (name, text) in Report.Files(result))
         {

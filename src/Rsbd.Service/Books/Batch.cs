@@ -136,7 +136,8 @@ internal sealed record Batch(Snapshot Snapshot)
     private Batch With(string id, PlacementRow? current, PlacementRow? next)
     {
         var isAgain = Placements.TryGetValue(id, out var earlier);
-        var (stored, use) = (isAgain ? earlier.Before : current, Pool.UseChange(current?.Placement, next?.Placement));
+        var stored = isAgain ? earlier.Before : current;
+        var use = Pool.UseChange(current?.Placement, next?.Placement);
         var head = Head with { Waiting = Head.Waiting - WaitingIn(current) + WaitingIn(next) };
         var makesRoom = use.Any(site => site.Value < default(Quantity) && Pool.Sites.Find(site.Key)!.State == SiteState.Up);
         return this with

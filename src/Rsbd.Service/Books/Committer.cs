@@ -37,8 +37,11 @@ internal sealed class Committer
 
     public Committer(TableClient table, string pool)
     {
-        (_table, _pool, _rows) = (table, pool, new(table, pool));
-        (_placements, _turns) = (new(_rows), new(table, _rows));
+        _table = table;
+        _pool = pool;
+        _rows = new(table, pool);
+        _placements = new(_rows);
+        _turns = new(table, _rows);
     }
 
     /// <summary>Whether it holds a snapshot, which it never does of a pool that does not exist.</summary>
@@ -120,7 +123,8 @@ internal sealed class Committer
     private async Task<bool> CatchUpAsync()
     {
         var before = _snapshot?.Head;
-        (_snapshot, _isDoubted) = (await _rows.SnapshotAsync(_snapshot, CancellationToken.None), false);
+        _snapshot = await _rows.SnapshotAsync(_snapshot, CancellationToken.None);
+        _isDoubted = false;
         var hasChanged = before?.ETag != _snapshot?.Head.ETag;
         _placements.Known.CatchUp(before, _snapshot?.Head);
         _contention = Math.Clamp(_contention + (hasChanged && before is not null ? 1 : -1), 0, Contended + 1);
@@ -142,10 +146,7 @@ internal sealed class Committer
             }
 
             // A reload binds the host that asked for it too.
-            var head = after.Head with
-            {
-                ETag = etags[Keys.Head],
-            };
+            var head = after.Head with { ETag = etags[Keys.Head] };
             _snapshot = head.ReloadAt == head.Seq ? null : after with { Head = head };
             return true;
         }

@@ -10,8 +10,8 @@ internal sealed class KnownPlacements
     private const int GenerationCharacters = 2_000_000;
 
     // By the hash of the id, as the head lists them. When the young generation is full, the old one is dropped.
-    private Dictionary<int, PlacementRow> _young = [],
-        _old = [];
+    private Dictionary<int, PlacementRow> _young = [];
+    private Dictionary<int, PlacementRow> _old = [];
     private int _characters;
 
     public PlacementRow? Find(string id) =>
@@ -32,7 +32,9 @@ internal sealed class KnownPlacements
 
         if ((_characters += row.Data.Length) > GenerationCharacters)
         {
-            (_old, _young, _characters) = (_young, [], row.Data.Length);
+            _old = _young;
+            _young = [];
+            _characters = row.Data.Length;
         }
 
         _young[hash] = row;
@@ -48,7 +50,9 @@ internal sealed class KnownPlacements
             || (to.Seq <= from.Seq && to.ETag != from.ETag)
         )
         {
-            (_young, _old, _characters) = ([], [], 0);
+            _young = [];
+            _old = [];
+            _characters = 0;
             return;
         }
 

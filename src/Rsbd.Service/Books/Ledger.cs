@@ -106,7 +106,8 @@ internal sealed class Ledger(TableClient table)
                 lock (_lock)
                 {
                     Pending[] group = [.. line.Waiting.Where(operation => !operation.IsOver).Take(Batch.MaxRows)];
-                    (line.LastGroup, line.LastStart) = (group.Length, Stopwatch.GetTimestamp());
+                    line.LastGroup = group.Length;
+                    line.LastStart = Stopwatch.GetTimestamp();
                     return group;
                 }
             });

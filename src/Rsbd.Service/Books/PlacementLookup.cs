@@ -10,7 +10,8 @@ internal sealed class PlacementLookup(PoolTable rows)
     /// <summary>Each id's row: known, seen by a scan, presumed absent, or read now.</summary>
     public async Task<Dictionary<string, PlacementRow?>> FindAsync(IEnumerable<Pending> operations, Head? head)
     {
-        var (found, unknown) = (new Dictionary<string, PlacementRow?>(), new List<string>());
+        var found = new Dictionary<string, PlacementRow?>();
+        var unknown = new List<string>();
         foreach (var same in operations.Where(operation => operation.Id is not null).GroupBy(operation => operation.Id!))
         {
             // A scan's row may be stale. That is safe for its own operation, but not for one that would answer from it.
@@ -48,7 +49,8 @@ internal sealed class PlacementLookup(PoolTable rows)
 
             if (isSecond || operation.WasWrong)
             {
-                (operation.ExpectsNew, operation.Seen) = (false, null);
+                operation.ExpectsNew = false;
+                operation.Seen = null;
             }
         }
     }

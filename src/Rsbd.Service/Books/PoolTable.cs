@@ -22,7 +22,8 @@ internal sealed class PoolTable(TableClient table, string pool)
     public async Task<Snapshot?> SnapshotAsync(Snapshot? known, CancellationToken cancel)
     {
         // Every site in hand is at least as new as the commit of `basis`.
-        var (basis, sites) = (known?.Head, (IEnumerable<Site>?)known?.Pool.Sites ?? []);
+        var basis = known?.Head;
+        var sites = (IEnumerable<Site>?)known?.Pool.Sites ?? [];
         while (await HeadAsync(cancel) is { } head)
         {
             var follows =
@@ -48,7 +49,8 @@ internal sealed class PoolTable(TableClient table, string pool)
                 )
                 .Select(SiteRows.From)
                 .ToListAsync(cancel);
-            (basis, sites) = (head, follows ? read.UnionBy(sites, site => site.Id).ToList() : read);
+            basis = head;
+            sites = follows ? read.UnionBy(sites, site => site.Id).ToList() : read;
         }
 
         return null;

@@ -64,14 +64,18 @@ internal sealed record RecentChanges(
         ];
         (long Seq, int)[] allIds = [.. Ids, .. ids.Select(id => (seq, Hash(id)))];
         var bytes = 0;
-        var kept = Enumerable
-            .Reverse(allSites)
-            .TakeWhile(
-                (site, i) =>
-                    (bytes += 20 + Encoding.UTF8.GetByteCount(site.Id)) <= SiteBytes
-                    && (i < NewestSites || site.Seq > seq - NewestCommits)
-            )
-            .Count();
+        var kept = 0;
+        foreach (var site in Enumerable.Reverse(allSites))
+        {
+            bytes += 20 + Encoding.UTF8.GetByteCount(site.Id);
+            if (bytes > SiteBytes || (kept >= NewestSites && site.Seq <= seq - NewestCommits))
+            {
+                break;
+            }
+
+            kept++;
+        }
+
         return new(
             allSites.Length > kept ? allSites[^(kept + 1)].Seq : SitesSince,
             allSites[^kept..],

@@ -20,7 +20,9 @@ internal sealed record Round(Batch? Batch, List<Pending> Decided)
         IReadOnlyDictionary<string, PlacementRow?> stored
     )
     {
-        var (batch, decided, clock) = (default(Batch), new List<Pending>(), Stopwatch.StartNew());
+        var batch = default(Batch);
+        var decided = new List<Pending>();
+        var clock = Stopwatch.StartNew();
         foreach (var operation in operations.Where(operation => !operation.IsOver))
         {
             var before = batch?.Snapshot ?? snapshot ?? (operation.CreatesPool ? Empty(pool) : null);

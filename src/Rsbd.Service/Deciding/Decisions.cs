@@ -105,7 +105,9 @@ internal static class Decisions
 
     private static Placement Place(Pool pool, Request request, DateTime now)
     {
-        var (chain, algorithm, start) = (request.Chain!, request.Algorithm ?? pool.Settings.Algorithm, Stopwatch.GetTimestamp());
+        var chain = request.Chain!;
+        var algorithm = request.Algorithm ?? pool.Settings.Algorithm;
+        var start = Stopwatch.GetTimestamp();
         var outcome = Planner.Solve(pool.ProblemFor(chain), algorithm);
         Telemetry.Planned(algorithm, Stopwatch.GetElapsedTime(start));
         var asked = new Placement
@@ -145,8 +147,7 @@ internal static class Decisions
     /// <summary>A release that overtakes its place leaves a marker, which that place then finds.</summary>
     private static Placement Release(Placement? live, Request request, DateTime now)
     {
-        var before =
-            live
+        var before = live
             ?? new Placement
             {
                 Id = request.Id,

@@ -19,7 +19,8 @@ internal sealed class JsonFields
     /// <param name="unknown">Gets the path of each other field.</param>
     public JsonFields(JsonElement value, string prefix, IReadOnlyList<string> names, List<string> faults, List<string> unknown)
     {
-        (_prefix, _faults) = (prefix, faults);
+        _prefix = prefix;
+        _faults = faults;
         var seen = new HashSet<string>();
         foreach (var field in value.EnumerateObject())
         {

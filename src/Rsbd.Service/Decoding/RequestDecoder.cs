@@ -46,7 +46,8 @@ internal static class RequestDecoder
 
     private static Decoded Read(JsonElement root, string defaultPool)
     {
-        var (faults, unknown) = (new List<string>(), new List<string>());
+        var faults = new List<string>();
+        var unknown = new List<string>();
         var fields = new JsonFields(root, "", RequestFields, faults, unknown);
         var id = fields.Required("id", "a key that is unique in the pool", value => Name(value, MessageLimits.IdLength));
         var pool = fields.Has("pool") ? fields.Optional("pool", value => Name(value, MessageLimits.NameLength)) : defaultPool;
@@ -60,11 +61,9 @@ internal static class RequestDecoder
             Action = action ?? default,
             Chain = action == RequestAction.Place ? ReadChain(fields, faults, unknown) : null,
             Algorithm = fields.Optional<Algorithm?>("algorithm", value => Values.Choice<Algorithm>(JsonFields.Text(value))),
-            ReplyTo = fields.Optional(
-                "replyTo",
-                value =>
-                    Names.Gateway(JsonFields.Text(value))
-                    ?? throw new UnreadableException($"is '{Names.Excerpt(JsonFields.Text(value))}', but {Names.GatewayRule}")
+            ReplyTo = fields.Optional("replyTo", value =>
+                Names.Gateway(JsonFields.Text(value))
+                ?? throw new UnreadableException($"is '{Names.Excerpt(JsonFields.Text(value))}', but {Names.GatewayRule}")
             ),
             Token = fields.Optional("token", ReadToken),
             LeaseSeconds = fields.Optional("leaseSeconds", ReadLease),
@@ -94,13 +93,12 @@ internal static class RequestDecoder
 
     private static Chain? ReadChain(JsonFields fields, List<string> faults, List<string> unknown)
     {
-        var target = fields.Required(
-            "reliability",
-            "the target, such as 0.99999",
-            value => Values.Reliability(Values.Number(value), isTarget: true)
+        var target = fields.Required("reliability", "the target, such as 0.99999", value =>
+            Values.Reliability(Values.Number(value), isTarget: true)
         );
         var entries = fields.Required("vnfs", "the chain, as a list of VNFs", ReadList) ?? [];
-        var (vnfs, names) = (new List<Vnf>(), new HashSet<string>());
+        var vnfs = new List<Vnf>();
+        var names = new HashSet<string>();
         foreach (var (v, entry) in entries.Index())
         {
             if (entry.ValueKind != JsonValueKind.Object)
@@ -112,10 +110,8 @@ internal static class RequestDecoder
             var vnf = new JsonFields(entry, $"vnfs[{v}].", VnfFields, faults, unknown);
             var name = vnf.Optional("name", value => Name(value, MessageLimits.NameLength)) ?? $"vnf{v + 1}";
             var demand = vnf.Required("demand", "the capacity that one instance takes", ReadDemand);
-            var reliability = vnf.Required(
-                "reliability",
-                "one instance's reliability, such as 0.999",
-                value => Values.Reliability(Values.Number(value))
+            var reliability = vnf.Required("reliability", "one instance's reliability, such as 0.999", value =>
+                Values.Reliability(Values.Number(value))
             );
             if (!names.Add(name))
             {

@@ -67,7 +67,8 @@ internal readonly partial record struct WrittenNumber(string Text, decimal? With
     private static decimal? With(string text, char mark, char group)
     {
         var at = text.IndexOf(mark, StringComparison.Ordinal);
-        var (whole, rest) = at < 0 ? (text, "") : (text[..at], $".{text[(at + 1)..]}");
+        var whole = at < 0 ? text : text[..at];
+        var rest = at < 0 ? "" : $".{text[(at + 1)..]}";
         if (
             Grouped().Match(whole) is { Success: true } match
             && match.Groups[1].Value is var separator

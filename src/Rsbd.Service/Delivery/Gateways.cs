@@ -16,8 +16,8 @@ internal sealed record GatewayAccess(string Name, Uri RequestsUrl, Uri ResultsUr
 /// <summary>The register of gateways. A gateway exists while its row does, whatever became of its queue.</summary>
 internal sealed class Gateways(StorageAccount storage, TimeProvider time)
 {
-    private const string Policy = nameof(Policy),
-        ExpiresAt = nameof(ExpiresAt);
+    private const string Policy = nameof(Policy);
+    private const string ExpiresAt = nameof(ExpiresAt);
 
     /// <summary>
     /// How long a host trusts that a gateway exists. Removing one waits this long, so it holds everywhere on return.
@@ -45,7 +45,8 @@ internal sealed class Gateways(StorageAccount storage, TimeProvider time)
         var exists = false;
         try
         {
-            return exists = await known.Exists.Value.WaitAsync(cancel);
+            exists = await known.Exists.Value.WaitAsync(cancel);
+            return exists;
         }
         finally
         {
@@ -59,12 +60,12 @@ internal sealed class Gateways(StorageAccount storage, TimeProvider time)
     /// <summary>Registers a gateway, or issues fresh access for one that exists.</summary>
     public async Task<GatewayAccess> AddAsync(string name, TimeSpan validFor, CancellationToken cancel)
     {
-        var (requests, results) = (storage.Queue(StorageNames.Requests), storage.Queue(StorageNames.ResultsOf(name)));
+        var requests = storage.Queue(StorageNames.Requests);
+        var results = storage.Queue(StorageNames.ResultsOf(name));
         await storage.CreateMissingAsync(cancel);
         await results.CreateIfNotExistsAsync(null, cancel);
         var expiry = time.GetUtcNow().UtcDateTime.Date + validFor + TimeSpan.FromDays(1);
-        var row =
-            await storage.Table.FindAsync(Keys.Gateways, name, cancel)
+        var row = await storage.Table.FindAsync(Keys.Gateways, name, cancel)
             ?? new(Keys.Gateways, name) { [Policy] = Guid.NewGuid().ToString("N") };
         row[ExpiresAt] = expiry;
         await storage.Table.PutAsync(row, cancel);

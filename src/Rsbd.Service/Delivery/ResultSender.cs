@@ -14,7 +14,8 @@ internal sealed partial class ResultSender(StorageAccount storage, Gateways gate
         if (!ResultSize.Fits(json, headroom: 64))
         {
             // Only a repeat that brings warnings of its own to one of the largest plans comes here.
-            json = Json.Write(result = result with { Warnings = ["The warnings did not fit this message."] });
+            result = result with { Warnings = ["The warnings did not fit this message."] };
+            json = Json.Write(result);
         }
 
         var text = encoding == ResultEncoding.Base64 ? Convert.ToBase64String(Encoding.UTF8.GetBytes(json)) : json;

@@ -8,15 +8,16 @@ internal sealed class DecimalMarks
     private readonly char _delimiter;
     private readonly ILookup<string, char> _shown;
 
-    public DecimalMarks(SiteCsv csv) =>
-        (_delimiter, _shown) = (
-            csv.Delimiter,
-            csv.Rows.SelectMany(row => row.Cells.Where(cell => cell.Key != SiteRow.Id))
-                .Select(cell => (Column: cell.Key, Mark: Shown(cell.Key, cell.Value)))
-                .Where(cell => cell.Mark is not null)
-                .Distinct()
-                .ToLookup(cell => cell.Column, cell => cell.Mark!.Value)
-        );
+    public DecimalMarks(SiteCsv csv)
+    {
+        _delimiter = csv.Delimiter;
+        _shown = csv
+            .Rows.SelectMany(row => row.Cells.Where(cell => cell.Key != SiteRow.Id))
+            .Select(cell => (Column: cell.Key, Mark: Shown(cell.Key, cell.Value)))
+            .Where(cell => cell.Mark is not null)
+            .Distinct()
+            .ToLookup(cell => cell.Column, cell => cell.Mark!.Value);
+    }
 
     public char? For(string column, WrittenNumber number)
     {

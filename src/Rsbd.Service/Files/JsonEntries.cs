@@ -75,7 +75,9 @@ internal static class JsonEntries
                 MaxDepth = MessageLimits.JsonDepth + 1,
             }
         );
-        var (entries, line, counted) = (new List<(int, string)>(), 1, 0);
+        var entries = new List<(int, string)>();
+        var line = 1;
+        var counted = 0;
         error = null;
         try
         {
@@ -85,7 +87,8 @@ internal static class JsonEntries
                 {
                     var start = (int)reader.TokenStartIndex;
                     reader.Skip();
-                    (line, counted) = (line + bytes.AsSpan(counted..start).Count((byte)'\n'), start);
+                    line += bytes.AsSpan(counted..start).Count((byte)'\n');
+                    counted = start;
                     entries.Add((line, Encoding.UTF8.GetString(bytes.AsSpan(start..(int)reader.BytesConsumed))));
                 }
             }

@@ -24,13 +24,15 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Ro
         var inPercent = header
             .Where((_, i) => columns[i] == SiteRow.Reliability)
             .Any(name => name.Contains('%', StringComparison.Ordinal));
-        var (rows, next) = (new List<SiteRow>(), line);
+        var rows = new List<SiteRow>();
+        var next = line;
         using var parser = Parser(file.Text[offset..], delimiter);
         try
         {
             while (rows.Count <= Limits.MaxSites && parser.Read())
             {
-                var (start, raw) = (next, parser.RawRecord);
+                var start = next;
+                var raw = parser.RawRecord;
                 next += raw.AsSpan().Count('\n');
                 var cells = Array.ConvertAll(parser.Record!, cell => cell.Trim().Trim('\uFEFF', '\u200B'));
                 if (!IsNoSite(cells, columns))
@@ -81,7 +83,8 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Ro
 
     private static (int Offset, int Line, char Delimiter, string[] Header) FindHeader(FileText file)
     {
-        var (best, most) = (default((int, int, char, string[])), 1);
+        var best = default((int, int, char, string[]));
+        var most = 1;
         for (int line = 1, offset = 0; line <= MaxTitleLines && offset < file.Text.Length && most < 4; line++)
         {
             var end = file.Text.IndexOf('\n', offset) is var at and >= 0 ? at : file.Text.Length;
@@ -98,7 +101,8 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Ro
                     && named > most
                 )
                 {
-                    (best, most) = ((offset, line, delimiter, parser.Record!), named);
+                    best = (offset, line, delimiter, parser.Record!);
+                    most = named;
                 }
             }
 

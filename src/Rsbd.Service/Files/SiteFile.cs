@@ -26,7 +26,9 @@ internal sealed partial record SiteFile(IReadOnlyList<Site> Sites, string? Note)
 
         var note = file.CheckGuess(rows.Select(row => row.Cells.GetValueOrDefault(SiteRow.Id)));
         var marks = csv is null ? null : new DecimalMarks(csv);
-        var (sites, faults, lines) = (new List<Site>(), new List<string>(), new Dictionary<string, int>());
+        var sites = new List<Site>();
+        var faults = new List<string>();
+        var lines = new Dictionary<string, int>();
         foreach (var row in rows)
         {
             var reader = new SiteRowReader(row, marks, csv?.ReliabilityInPercent ?? false);
@@ -45,7 +47,8 @@ internal sealed partial record SiteFile(IReadOnlyList<Site> Sites, string? Note)
 
     private static SiteRow FromJson((int Line, string Text) entry)
     {
-        var (cells, faults) = (new Dictionary<string, string>(), new List<string>());
+        var cells = new Dictionary<string, string>();
+        var faults = new List<string>();
         try
         {
             var value =

@@ -6,12 +6,12 @@ namespace Rsbd.Service.Files;
 /// <param name="Faults">What is wrong with the row's shape, where its cells cannot be trusted.</param>
 internal sealed record SiteRow(int Line, IReadOnlyDictionary<string, string> Cells, IReadOnlyList<string> Faults)
 {
-    public const string Id = "id",
-        Capacity = "capacity",
-        Reliability = "reliability",
-        UnitCost = "unitCost",
-        Mtbf = "mtbfHours",
-        Mttr = "mttrHours";
+    public const string Id = "id";
+    public const string Capacity = "capacity";
+    public const string Reliability = "reliability";
+    public const string UnitCost = "unitCost";
+    public const string Mtbf = "mtbfHours";
+    public const string Mttr = "mttrHours";
 
     public static readonly string[] Columns = [Id, Capacity, Reliability, UnitCost, Mtbf, Mttr];
 }

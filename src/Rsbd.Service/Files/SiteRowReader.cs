@@ -11,41 +11,34 @@ internal sealed class SiteRowReader(SiteRow row, DecimalMarks? marks, bool inPer
 
     public Site? Read(Dictionary<string, int> linesById)
     {
-        var id = Cell(
-            SiteRow.Id,
-            text =>
-                linesById.TryAdd(Values.Name(text, MessageLimits.NameLength), row.Line)
-                    ? text
-                    : throw new UnreadableException($"'{Names.Excerpt(text)}' is given twice, first on line {linesById[text]}")
+        var id = Cell(SiteRow.Id, text =>
+            linesById.TryAdd(Values.Name(text, MessageLimits.NameLength), row.Line)
+                ? text
+                : throw new UnreadableException($"'{Names.Excerpt(text)}' is given twice, first on line {linesById[text]}")
         );
         var capacity = Number(SiteRow.Capacity, (number, mark) => Values.Amount(number, mark, mayBeZero: true));
         var reliability = Reliability();
-        var unitCost = Number(
-            SiteRow.UnitCost,
-            (number, mark) => Values.ToDouble(Values.InRange(number, mark, 0, (decimal)Limits.MaxUnitCost))
+        var unitCost = Number(SiteRow.UnitCost, (number, mark) =>
+            Values.ToDouble(Values.InRange(number, mark, 0, (decimal)Limits.MaxUnitCost))
         );
         return Faults.Count == 0 ? new Site(id!, capacity, reliability, unitCost) : null;
     }
 
     private double Reliability()
     {
-        var (stated, timed) = (
-            row.Cells.ContainsKey(SiteRow.Reliability),
-            row.Cells.ContainsKey(SiteRow.Mtbf) && row.Cells.ContainsKey(SiteRow.Mttr)
-        );
+        var stated = row.Cells.ContainsKey(SiteRow.Reliability);
+        var timed = row.Cells.ContainsKey(SiteRow.Mtbf) && row.Cells.ContainsKey(SiteRow.Mttr);
         if (stated || !(row.Cells.ContainsKey(SiteRow.Mtbf) || row.Cells.ContainsKey(SiteRow.Mttr)))
         {
-            var value = Number(
-                SiteRow.Reliability,
-                (number, _) =>
-                    Values.Reliability(
-                        inPercent && Math.Min(number.WithPoint ?? 2, number.WithComma ?? 2) > 1
-                            ? number with
-                            {
-                                IsPercent = true,
-                            }
-                            : number
-                    )
+            var value = Number(SiteRow.Reliability, (number, _) =>
+                Values.Reliability(
+                    inPercent && Math.Min(number.WithPoint ?? 2, number.WithComma ?? 2) > 1
+                        ? number with
+                        {
+                            IsPercent = true,
+                        }
+                        : number
+                )
             );
 
             // A sheet may hold the times and a figure rounded from them.
@@ -76,15 +69,11 @@ internal sealed class SiteRowReader(SiteRow row, DecimalMarks? marks, bool inPer
         return up == 0 ? 0 : Values.ToDouble(up / (up + down));
     }
 
-    private T? Number<T>(string column, Func<WrittenNumber, char?, T> read) =>
-        Cell(
-            column,
-            text =>
-            {
-                var number = WrittenNumber.Read(column == SiteRow.UnitCost ? SiteFile.WithoutCurrency(text) : text);
-                return read(number, marks is null ? Values.UsualMark(number) : marks.For(column, number));
-            }
-        );
+    private T? Number<T>(string column, Func<WrittenNumber, char?, T> read) => Cell(column, text =>
+        {
+            var number = WrittenNumber.Read(column == SiteRow.UnitCost ? SiteFile.WithoutCurrency(text) : text);
+            return read(number, marks is null ? Values.UsualMark(number) : marks.For(column, number));
+        });
 
     private T? Cell<T>(string column, Func<string, T> read)
     {

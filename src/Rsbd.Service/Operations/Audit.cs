@@ -47,7 +47,8 @@ internal sealed class Audit(Ledger ledger, Inventory inventory)
 
     private static void Recheck(Snapshot snapshot, Placement placement, List<string> faults, List<string> notes)
     {
-        var (plan, name) = (snapshot.Pool.Judge(placement), $"The placement '{placement.Id}'");
+        var plan = snapshot.Pool.Judge(placement);
+        var name = $"The placement '{placement.Id}'";
         var figures = FormattableString.Invariant($"{plan.Reliability} against a target of {placement.Chain!.Target}");
         if (placement.Status == Status.Degraded)
         {
@@ -82,9 +83,12 @@ internal sealed class Audit(Ledger ledger, Inventory inventory)
     /// <returns>Null in the rare case that a placement changed twice during the scan.</returns>
     private async Task<AuditReport?> TryCountAsync(Snapshot snapshot, CancellationToken cancel)
     {
-        var (seq, sites) = (snapshot.Head.Seq, snapshot.Pool.Sites);
-        var (faults, notes) = (new List<string>(), new List<string>());
-        var (counted, placements) = (new Dictionary<string, Quantity>(), 0);
+        var seq = snapshot.Head.Seq;
+        var sites = snapshot.Pool.Sites;
+        var faults = new List<string>();
+        var notes = new List<string>();
+        var counted = new Dictionary<string, Quantity>();
+        var placements = 0;
         await foreach (var row in ledger.Rows(snapshot.Pool.Name).PlacementsAsync(seq, cancel))
         {
             if (row.LoadsAt(seq) is not { } loads)

@@ -21,7 +21,8 @@ internal sealed class Repairs(Ledger ledger)
 
     public async Task<RepairCount> RunAsync(string pool, CancellationToken cancel)
     {
-        var (rows, count) = (ledger.Rows(pool), new RepairCount());
+        var rows = ledger.Rows(pool);
+        var count = new RepairCount();
         for (var round = 0; round < MaxRounds && await rows.HeadAsync(cancel) is { RecheckAt: > 0 } or { RetryAt: > 0 }; round++)
         {
             if ((await ledger.ReadAsync(pool, null, cancel)).Snapshot is not var (head, sites))

@@ -29,10 +29,8 @@ internal sealed partial class Upkeep(
     /// <summary>Tends every pool. One that fails does not keep the others waiting, and fails the sweep at its end.</summary>
     public async Task SweepAsync(CancellationToken cancel)
     {
-        var (pools, errors) = (
-            await _patience.RunAsync(within => ledger.PoolsAsync(within).ToListAsync(within).AsTask(), cancel),
-            new List<Exception>()
-        );
+        var pools = await _patience.RunAsync(within => ledger.PoolsAsync(within).ToListAsync(within).AsTask(), cancel);
+        var errors = new List<Exception>();
         foreach (var pool in pools)
         {
             try
@@ -105,10 +103,8 @@ internal sealed partial class Upkeep(
         var sending = new ParallelOptions { MaxDegreeOfParallelism = SendsAtOnce, CancellationToken = cancel };
         await foreach (var row in ledger.Rows(pool).OwedRowsAsync(cancel))
         {
-            await Parallel.ForEachAsync(
-                Json.Read<OwedResult[]>(row.Data()),
-                sending,
-                async (owed, _) => await sender.SendAsync(owed.Result, owed.ReplyTo, null, cancel)
+            await Parallel.ForEachAsync(Json.Read<OwedResult[]>(row.Data()), sending, async (owed, _) =>
+                await sender.SendAsync(owed.Result, owed.ReplyTo, null, cancel)
             );
             await storage.Table.DeleteEntityAsync(row.PartitionKey, row.RowKey, cancellationToken: cancel);
         }

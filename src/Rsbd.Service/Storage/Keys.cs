@@ -8,17 +8,17 @@ namespace Rsbd.Service.Storage;
 internal static class Keys
 {
     // Partitions that list things across pools.
-    public const string Pools = "pools",
-        Gateways = "gateways",
-        Kept = "kept";
+    public const string Pools = "pools";
+    public const string Gateways = "gateways";
+    public const string Kept = "kept";
 
     // A pool's rows: its head, and the prefixes of the rest.
-    public const string Head = "head",
-        Sites = "s-",
-        Placements = "p-",
-        Due = "d-",
-        Waiting = "w-",
-        Owed = "o-";
+    public const string Head = "head";
+    public const string Sites = "s-";
+    public const string Placements = "p-";
+    public const string Due = "d-";
+    public const string Waiting = "w-";
+    public const string Owed = "o-";
 
     /// <summary>
     /// Longer encodings are replaced by their hash, which keeps every key well under the limit of 512 characters.
@@ -30,7 +30,8 @@ internal static class Keys
     /// </summary>
     public static string Encode(string text)
     {
-        var (bytes, key) = (Encoding.UTF8.GetBytes(text), new StringBuilder());
+        var bytes = Encoding.UTF8.GetBytes(text);
+        var key = new StringBuilder();
         foreach (var one in bytes)
         {
             if (char.IsAsciiLetterOrDigit((char)one) || (char)one is '-' or '_' or '.')

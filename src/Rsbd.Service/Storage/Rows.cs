@@ -62,7 +62,8 @@ internal static class Rows
         {
             var end = Math.Min(text.Length, start + ChunkLength);
             end += char.IsHighSurrogate(text[end - 1]) ? 1 : 0;
-            (row[$"Data{chunk}"], start) = (text[start..end], end);
+            row[$"Data{chunk}"] = text[start..end];
+            start = end;
         }
 
         return row;

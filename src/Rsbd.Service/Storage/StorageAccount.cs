@@ -15,8 +15,13 @@ internal sealed partial class StorageAccount
 {
     private readonly Lazy<BlobServiceClient> _blobs;
 
-    private StorageAccount(TableServiceClient tables, QueueServiceClient queues, Func<BlobServiceClient> blobs) =>
-        (Tables, Queues, _blobs, Table) = (tables, queues, new(blobs), tables.GetTableClient(StorageNames.Table));
+    private StorageAccount(TableServiceClient tables, QueueServiceClient queues, Func<BlobServiceClient> blobs)
+    {
+        Tables = tables;
+        Queues = queues;
+        _blobs = new(blobs);
+        Table = tables.GetTableClient(StorageNames.Table);
+    }
 
     public TableServiceClient Tables { get; }
 
@@ -39,16 +44,15 @@ internal sealed partial class StorageAccount
             where T : ClientOptions
         {
             // Short tries: what outlasts them is retried a level up, where the ledger looks before it writes again.
-            (options.Retry.MaxRetries, options.Retry.Delay, options.Retry.NetworkTimeout) = (
-                3,
-                TimeSpan.FromMilliseconds(200),
-                TimeSpan.FromSeconds(35)
-            );
+            options.Retry.MaxRetries = 3;
+            options.Retry.Delay = TimeSpan.FromMilliseconds(200);
+            options.Retry.NetworkTimeout = TimeSpan.FromSeconds(35);
             configure?.Invoke(options);
             return options;
         }
 
-        var (tables, queues) = (Options(new TableClientOptions()), Options(new QueueClientOptions()));
+        var tables = Options(new TableClientOptions());
+        var queues = Options(new QueueClientOptions());
         try
         {
             if (section.Value is { Length: > 0 } text)
@@ -68,10 +72,8 @@ internal sealed partial class StorageAccount
                         )
                 );
             var credential = CredentialOf(section);
-            return new(
-                new(Endpoint("table"), credential, tables),
-                new(Endpoint("queue"), credential, queues),
-                () => new(Endpoint("blob"), credential, Options(new BlobClientOptions()))
+            return new(new(Endpoint("table"), credential, tables), new(Endpoint("queue"), credential, queues), () =>
+                new(Endpoint("blob"), credential, Options(new BlobClientOptions()))
             );
         }
         catch (Exception error) when (error is FormatException or ArgumentException or InvalidOperationException)

@@ -28,8 +28,8 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
             .GetProperty("Descriptor")!
             .GetValue(null)!;
 
-    private readonly Channel<JsonNode> _toWorker = Channel.CreateUnbounded<JsonNode>(),
-        _fromWorker = Channel.CreateUnbounded<JsonNode>();
+    private readonly Channel<JsonNode> _toWorker = Channel.CreateUnbounded<JsonNode>();
+    private readonly Channel<JsonNode> _fromWorker = Channel.CreateUnbounded<JsonNode>();
     private readonly HashSet<string> _loaded = [];
     private WebApplication _server = null!;
     private Process _process = null!;
@@ -44,7 +44,8 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
 
     public static async Task<Worker> StartAsync(Dictionary<string, string> settings)
     {
-        var (worker, builder) = (new Worker(), WebApplication.CreateEmptyBuilder(new()));
+        var worker = new Worker();
+        var builder = WebApplication.CreateEmptyBuilder(new());
         builder
             .WebHost.UseKestrelCore()
             .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, port => port.Protocols = HttpProtocols.Http2));
@@ -54,7 +55,8 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
         await worker._server.StartAsync();
 
         var path = Environment.GetEnvironmentVariable("RSBD_WORKER") ?? Repository.Built("src/Rsbd.Functions", "Rsbd.Functions");
-        var folder = settings["FUNCTIONS_APPLICATION_DIRECTORY"] = Path.GetDirectoryName(path)!;
+        var folder = Path.GetDirectoryName(path)!;
+        settings["FUNCTIONS_APPLICATION_DIRECTORY"] = folder;
         worker.Age.Start();
         worker._process = Process.Start(
             Repository.Command(
@@ -157,8 +159,10 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
     /// <returns>The invocation's status and any exception.</returns>
     private async Task<JsonNode> InvokeAsync(string function, JsonObject data)
     {
-        var (metadata, trigger) = (Functions[function].DeepClone().AsObject(), Trigger(function));
-        var (id, name) = ((string)metadata["functionId"]!, (string)trigger["name"]!);
+        var metadata = Functions[function].DeepClone().AsObject();
+        var trigger = Trigger(function);
+        var id = (string)metadata["functionId"]!;
+        var name = (string)trigger["name"]!;
         if (_loaded.Add(function))
         {
             metadata["bindings"] = new JsonObject

@@ -106,8 +106,9 @@ internal sealed class World(string connection) : TimeProvider
 
     public async Task<List<string>> TakeAsync(string name)
     {
-        var (queue, texts) = (Storage.Queue(name), new List<string>());
-        for (var count = 32; count == 32;)
+        var queue = Storage.Queue(name);
+        var texts = new List<string>();
+        for (var count = 32; count == 32; )
         {
             var messages = (await queue.ReceiveMessagesAsync(32)).Value;
             await Task.WhenAll(messages.Select(message => queue.DeleteMessageAsync(message.MessageId, message.PopReceipt)));
