@@ -6,7 +6,7 @@ using Azure;
 using Azure.Identity;
 using Rsbd.Cli.Commands;
 using Rsbd.Cli.Output;
-using Rsbd.Service.Books;
+using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
@@ -17,40 +17,12 @@ internal static class Tool
 {
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancel)
     {
-        var help = new HelpOption { Recursive = true };
-        help.Action = new HelpWithExample((SynchronousCommandLineAction)help.Action!);
-        var root = new Verb(
-            "rsbd",
-            "Places chains of network functions on edge sites, at the least cost that meets their reliability.",
-            "rsbd demo"
-        )
-        {
-            help,
-            new VersionOption(),
-            DemoCommand.Create(terminal),
-            DevCommand.Create(terminal),
-            PlanCommand.Create(terminal),
-            SitesCommand.Create(terminal),
-            PoolCommand.Create(terminal),
-            GatewayCommands.Submit(terminal),
-            GatewayCommands.Release(terminal),
-            GatewayCommands.Renew(terminal),
-            PlacementsCommand.Create(terminal),
-            GatewaysCommand.Create(terminal),
-            AuditCommand.Create(terminal),
-            PoisonCommand.Create(terminal),
-            ReportCommand.Create(terminal),
-            EvaluateCommand.Create(terminal),
-        };
-
         // No response files: an id may start with '@'.
-        var parsed = root.Parse(
-            args.Length == 0 ? ["--help"] : args,
-            new ParserConfiguration { ResponseFileTokenReplacer = null }
-        );
+        var parsed = CreateRoot(terminal)
+            .Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (Mistakes(parsed, args).Distinct().ToArray() is { Length: > 0 } mistakes)
         {
-            var example = (parsed.CommandResult.Command as Verb)?.Example;
+            var example = (parsed.CommandResult.Command as ToolCommand)?.Example;
             terminal.Fail(string.Join('\n', [.. mistakes, $"For example: {example}", "Add --help to see the options."]));
             return ExitCodes.BadInput;
         }
@@ -71,6 +43,35 @@ internal static class Tool
             terminal.Fail(message);
             return code;
         }
+    }
+
+    public static ToolCommand CreateRoot(Terminal terminal)
+    {
+        var help = new HelpOption { Recursive = true };
+        help.Action = new HelpWithExample((SynchronousCommandLineAction)help.Action!);
+        return new ToolCommand(
+            "rsbd",
+            "Places chains of network functions on edge sites, at the least cost that meets their reliability.",
+            "rsbd demo"
+        )
+        {
+            help,
+            new VersionOption(),
+            DemoCommand.Create(terminal),
+            DevCommand.Create(terminal),
+            PlanCommand.Create(terminal),
+            SitesCommand.Create(terminal),
+            PoolCommand.Create(terminal),
+            RequestCommands.Submit(terminal),
+            RequestCommands.Release(terminal),
+            RequestCommands.Renew(terminal),
+            PlacementsCommand.Create(terminal),
+            GatewaysCommand.Create(terminal),
+            AuditCommand.Create(terminal),
+            PoisonCommand.Create(terminal),
+            ReportCommand.Create(terminal),
+            EvaluateCommand.Create(terminal),
+        };
     }
 
     /// <summary>The parser takes a mistyped option for an argument, and would blame the word after it.</summary>
@@ -120,7 +121,7 @@ internal static class Tool
         {
             help.Invoke(parseResult);
             parseResult.InvocationConfiguration.Output.WriteLine(
-                $"Example:\n  {(parseResult.CommandResult.Command as Verb)?.Example}"
+                $"Example:\n  {(parseResult.CommandResult.Command as ToolCommand)?.Example}"
             );
             return ExitCodes.Done;
         }

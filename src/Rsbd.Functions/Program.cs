@@ -3,6 +3,6 @@ using Microsoft.Extensions.Hosting;
 using Rsbd.Functions;
 
 var builder = FunctionsApplication.CreateBuilder(args);
-builder.Services.AddRsbd();
+builder.Services.AddRsbd(TimeProvider.System);
 builder.AddTelemetry();
 await builder.Build().RunAsync();

@@ -5,6 +5,8 @@ using Microsoft.Extensions.Logging;
 using Rsbd.Evaluation;
 using Rsbd.Functions.Evaluating;
 using Rsbd.Service;
+using Rsbd.Service.Diagnostics;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Functions;
@@ -12,10 +14,14 @@ namespace Rsbd.Functions;
 /// <summary>What the functions need, the same in the worker and in the local host.</summary>
 internal static class Services
 {
-    public static IServiceCollection AddRsbd(this IServiceCollection services, Action<ClientOptions>? configureClients = null) =>
+    public static IServiceCollection AddRsbd(
+        this IServiceCollection services,
+        TimeProvider time,
+        Action<ClientOptions>? configureClients = null
+    ) =>
         services
             .AddSingleton(provider => StorageAccount.Open(provider.GetRequiredService<IConfiguration>(), configureClients))
-            .AddSingleton(provider => ServiceOptions.From(provider.GetRequiredService<IConfiguration>()))
+            .AddSingleton(provider => ServiceOptions.From(provider.GetRequiredService<IConfiguration>()) with { Time = time })
             .AddSingleton(provider => new PlacementService(
                 provider.GetRequiredService<StorageAccount>(),
                 provider.GetRequiredService<ServiceOptions>(),
@@ -24,7 +30,7 @@ internal static class Services
             .AddSingleton(provider => new EvaluationJob(
                 new(provider.GetRequiredService<StorageAccount>()),
                 new SuiteOptions(),
-                TimeProvider.System,
+                time,
                 Logger(provider)
             ))
             .AddHostedService(provider => new StorageSetup(

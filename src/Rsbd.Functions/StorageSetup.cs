@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Rsbd.Service;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Functions;
@@ -14,7 +14,7 @@ internal sealed partial class StorageSetup(StorageAccount storage, ServiceOption
     {
         try
         {
-            await new Patience(options.Patience).RunAsync(storage.CreateMissingAsync, stoppingToken);
+            await new OutageRetry(options.OutageLimit, options.Time).RunAsync(storage.CreateMissingAsync, stoppingToken);
         }
         catch (Exception error) when (!stoppingToken.IsCancellationRequested)
         {

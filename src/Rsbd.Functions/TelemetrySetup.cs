@@ -5,7 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry;
-using Rsbd.Service;
+using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Functions;

@@ -1,10 +1,12 @@
 using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Logging;
-using Rsbd.Service.Books;
 using Rsbd.Service.Delivery;
+using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
-using Rsbd.Service.Operations;
+using Rsbd.Service.Requests;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
+using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Service;
 
@@ -13,44 +15,29 @@ namespace Rsbd.Service;
 /// </summary>
 public sealed class PlacementService
 {
-    private readonly PoisonDesk _poison;
+    private readonly PoisonHandler _poison;
 
     internal PlacementService(StorageAccount storage, ServiceOptions options, ILogger logger)
     {
+        var gateways = new GatewayRegister(storage, options.Time);
+        var sender = new ResultSender(storage, gateways, options.ResultEncoding, logger);
         Storage = storage;
-        Ledger = new(storage.Table);
-        Gateways = new(storage, options.Time);
-        Kept = new(storage.Table);
-        var sender = new ResultSender(storage, Gateways, options.ResultEncoding, logger);
-        var repairs = new Repairs(Ledger);
-        Desk = new(storage, Ledger, Gateways, sender, options, logger);
-        _poison = new(storage, Ledger, Kept, Desk, options, logger);
-        Upkeep = new(storage, Ledger, repairs, sender, options, logger);
-        Inventory = new(storage, Ledger, repairs);
-        Placements = new(storage, Ledger, options);
-        Audit = new(Ledger, Inventory);
+        Ledger = new(storage.Table, options.Time);
+        Requests = new(storage, Ledger, gateways, sender, options, logger);
+        Upkeep = new(storage, Ledger, new RepairRunner(Ledger), sender, options, logger);
+        _poison = new(storage, Ledger, new KeptRequests(storage.Table), Requests, options, logger);
     }
 
     internal StorageAccount Storage { get; }
 
-    internal Ledger Ledger { get; }
+    internal TableLedger Ledger { get; }
 
-    internal Gateways Gateways { get; }
+    internal RequestHandler Requests { get; }
 
-    internal KeptRequests Kept { get; }
-
-    internal RequestDesk Desk { get; }
-
-    internal Upkeep Upkeep { get; }
-
-    internal Inventory Inventory { get; }
-
-    internal Placements Placements { get; }
-
-    internal Audit Audit { get; }
+    internal PoolUpkeep Upkeep { get; }
 
     /// <summary>Decides, commits and answers a message from <c>sfc-requests</c>.</summary>
-    public Task HandleRequestAsync(QueueMessage message, CancellationToken cancel) => Desk.HandleAsync(message, cancel);
+    public Task HandleRequestAsync(QueueMessage message, CancellationToken cancel) => Requests.HandleAsync(message, cancel);
 
     /// <summary>Keeps a message from <c>sfc-requests-poison</c>, and answers it with its true state.</summary>
     public Task HandlePoisonAsync(QueueMessage message, CancellationToken cancel) => _poison.HandleAsync(message, cancel);

@@ -25,21 +25,18 @@ public class ModelTests
     [Theory]
     [MemberData(nameof(Algorithms))]
     public void A_target_met_exactly_is_met(Algorithm algorithm) =>
-        Assert.All(
-            [(0.999, 1), (0.999999, 2), (0.999999999, 3)],
-            pair =>
-            {
-                var problem = new Problem(
-                    new Chain(pair.Item1, [new("f", 1m, 0.999)]),
-                    new SiteList([new("a", pair.Item2 + 0m, 1, 1)])
-                );
+        Assert.All([(0.999, 1), (0.999999, 2), (0.999999999, 3)], pair =>
+        {
+            var problem = new Problem(
+                new Chain(pair.Item1, [new("f", 1m, 0.999)]),
+                new SiteList([new("a", pair.Item2 + 0m, 1, 1)])
+            );
 
-                var plan = Assert.IsType<Plan>(Planner.Solve(problem, algorithm));
+            var plan = Assert.IsType<Plan>(Planner.Solve(problem, algorithm));
 
-                Assert.Equal([new Instances(0, "a", pair.Item2)], plan.Instances);
-                Assert.Empty(plan.Warnings);
-            }
-        );
+            Assert.Equal([new Instances(0, "a", pair.Item2)], plan.Instances);
+            Assert.Empty(plan.Warnings);
+        });
 
     [Fact]
     public void Pg_breaks_ties_by_ordinal_id()

@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text;
+using Rsbd.Cli.Files;
+using Rsbd.Cli.Gateway;
 using Rsbd.Service.Decoding;
-using Rsbd.Service.Files;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Decoding.Tests;

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using System.Text.Json;
+using Rsbd.Cli.Gateway;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
 using static Rsbd.Decoding.Tests.Samples;

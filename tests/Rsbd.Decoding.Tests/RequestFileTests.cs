@@ -1,5 +1,5 @@
 using System.Text;
-using Rsbd.Service.Files;
+using Rsbd.Cli.Files;
 using Rsbd.Service.Messages;
 using static Rsbd.Decoding.Tests.Samples;
 

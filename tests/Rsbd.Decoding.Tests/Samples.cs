@@ -1,5 +1,5 @@
 using System.Text;
-using Rsbd.Service.Files;
+using Rsbd.Cli.Files;
 
 namespace Rsbd.Decoding.Tests;
 

@@ -1,6 +1,6 @@
 using System.Text;
+using Rsbd.Cli.Files;
 using Rsbd.Core;
-using Rsbd.Service.Files;
 using Rsbd.Service.Messages;
 using static Rsbd.Decoding.Tests.Samples;
 
@@ -49,17 +49,13 @@ public class SiteFileTests
     [InlineData("utf-16")]
     [InlineData("utf-16BE")]
     [InlineData("utf-32")]
-    public void Unicode_is_read_with_or_without_its_mark(string encoding) =>
-        Assert.All(
-            ["", "\uFEFF"],
-            mark =>
-            {
-                var file = SiteFile.Parse(File(Encoding.GetEncoding(encoding).GetBytes(mark + Sites)));
+    public void Unicode_is_read_with_or_without_its_mark(string encoding) => Assert.All(["", "\uFEFF"], mark =>
+        {
+            var file = SiteFile.Parse(File(Encoding.GetEncoding(encoding).GetBytes(mark + Sites)));
 
-                Assert.Equal(Expected, file.Sites);
-                Assert.Null(file.Note);
-            }
-        );
+            Assert.Equal(Expected, file.Sites);
+            Assert.Null(file.Note);
+        });
 
     [Fact]
     public void A_western_code_page_is_read_and_said_to_be()

@@ -3,6 +3,7 @@ using Rsbd.Core;
 using Rsbd.Evaluation.Contenders;
 using Rsbd.Evaluation.Reporting;
 using Rsbd.Evaluation.Scenarios;
+using Rsbd.Evaluation.Verdicts;
 
 namespace Rsbd.Evaluation.Tests;
 

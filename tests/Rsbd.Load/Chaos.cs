@@ -9,14 +9,14 @@ namespace Rsbd.Load;
 /// <param name="Memory">The megabytes of a host that is never killed, at even steps through the run.</param>
 /// <param name="Peak">The most megabytes of any host.</param>
 /// <param name="Results">Every result seen.</param>
-/// <param name="Faults">What the books and the results disagree on.</param>
+/// <param name="Faults">What the ledger and the results disagree on.</param>
 internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, double Peak, Result[] Results, List<string> Faults)
 {
     /// <summary>The sites hold about two thirds of what the run would keep, so its end is spent in a full pool.</summary>
     public static async Task<Chaos> RunAsync(int requests, int kills, int seed)
     {
         await using var rig = await Rig.StartAsync(sites: 30, capacity: requests * 2, hosts: 3);
-        var driver = new Driver(rig.Operator.Storage);
+        var driver = new Driver(rig.Admin.Storage);
         var marks = Channel.CreateUnbounded<int>();
         var memory = new List<double>();
         var calls = new Calls();
@@ -49,17 +49,14 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
         await driver.DrainAsync();
         var reports = await Task.WhenAll(rig.Hosts.Select(host => host.ReportAsync()));
         Result[] results = [.. driver.Results.Select(Json.Read<Result>)];
-        var faults = await GatewayView.FaultsAsync(rig.Operator, results, id => driver.Places[id].Chain!);
+        var faults = await GatewayView.FaultsAsync(rig.Admin, results, id => driver.Places[id].Chain!);
         faults.AddRange(
-            (await rig.Operator.Inventory.SnapshotAsync(Request.DefaultPool, default))
+            (await rig.Admin.Inventory.SnapshotAsync(Request.DefaultPool, default))
                 .Pool.Sites.Where(site => site.Used > site.Capacity)
                 .Select(site => $"{site.Id} is overfull.")
         );
         faults.AddRange(
-            await rig
-                .Operator.Kept.ListAsync(default)
-                .Select(kept => $"{kept.Request?.Id} reached the poison queue.")
-                .ToListAsync()
+            await rig.Admin.Kept.ListAsync(default).Select(kept => $"{kept.Request?.Id} reached the poison queue.").ToListAsync()
         );
         return new(
             drive,

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Rsbd.Cli.Gateway;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 

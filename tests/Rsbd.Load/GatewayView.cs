@@ -1,10 +1,10 @@
+using Rsbd.Cli.Admin;
 using Rsbd.Core;
-using Rsbd.Service;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Load;
 
-/// <summary>Holds a pool's books against nothing but the results that its gateways saw.</summary>
+/// <summary>Holds a pool's ledger against nothing but the results that its gateways saw.</summary>
 internal static class GatewayView
 {
     /// <summary>For each id, the result with the highest revision.</summary>
@@ -16,7 +16,7 @@ internal static class GatewayView
 
     /// <returns>A sentence for each thing that is lost, double-booked, leaked or untrue.</returns>
     public static async Task<List<string>> FaultsAsync(
-        PlacementService service,
+        AdminClient admin,
         IReadOnlyCollection<Result> results,
         Func<string, Chain> chainOf
     )
@@ -28,7 +28,7 @@ internal static class GatewayView
             .Select(same => $"The answers for {same.Key} disagree.")
             .ToList();
         var latest = Latest(results);
-        var sites = (await service.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites;
+        var sites = (await admin.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites;
         var held = new SiteList(sites.Select(site => site with { Used = default }));
         foreach (var (id, result) in latest.Where(one => one.Value.Instances is not null))
         {
@@ -63,12 +63,12 @@ internal static class GatewayView
                 .Select(pair => $"{pair.First.Id} books {pair.First.Used}, and gateways hold {pair.Second.Used}.")
         );
         faults.AddRange(
-            (await service.Placements.ListAsync(Request.DefaultPool, withEnded: true, default))
+            (await admin.Placements.ListAsync(Request.DefaultPool, withEnded: true, default))
                 .Where(stored => latest.GetValueOrDefault(stored.Id)?.Revision != stored.Revision)
                 .Select(stored => $"No gateway saw revision {stored.Revision} of {stored.Id}.")
         );
         faults.AddRange(
-            await service.Audit.RunAsync(Request.DefaultPool, default) is { Clean: false } audit ? [Json.Write(audit)] : []
+            await admin.Audit.RunAsync(Request.DefaultPool, default) is { Clean: false } audit ? [Json.Write(audit)] : []
         );
         return faults;
     }

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Azure.Storage.Queues;
 using Azure.Storage.Queues.Models;
 using Microsoft.Azure.WebJobs;
+using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
@@ -18,11 +19,14 @@ internal sealed class HostProcess(Process process) : IAsyncDisposable
     /// <summary>This program, in its own build folder.</summary>
     public static string Program { get; set; } = typeof(HostProcess).Assembly.Location;
 
+    /// <summary>How soon the messages of a killed host come back. It must be longer than a request waits in a host.</summary>
+    public static int RedeliverSeconds { get; set; } = 15;
+
     public static async Task<HostProcess> StartAsync(string storage, bool echo = false)
     {
         var start = new ProcessStartInfo(
             Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
-            [Program, "host", storage, $"{echo}"]
+            [Program, "host", storage, $"{echo}", $"{RedeliverSeconds}"]
         )
         {
             RedirectStandardInput = true,
@@ -34,14 +38,14 @@ internal sealed class HostProcess(Process process) : IAsyncDisposable
     }
 
     /// <summary>What runs inside the process.</summary>
-    public static async Task ServeAsync(string storage, bool echo)
+    public static async Task ServeAsync(string storage, bool echo, int redeliverSeconds)
     {
         var counter = new CallCounter();
-        Echo.Results = StorageAccount.Open(storage, counter.Attach).Queue(StorageNames.Results);
+        Echo.Results = StorageArgument.Open(storage, counter.Attach).Queue(StorageNames.Results);
         var options = new LocalHostOptions(storage)
         {
             ConfigureClients = counter.Attach,
-            RedeliverAfter = TimeSpan.FromSeconds(15),
+            RedeliverAfter = TimeSpan.FromSeconds(redeliverSeconds),
             Settings = new Dictionary<string, string?>
             {
                 ["RsbdSweepSchedule"] = "0 * * * * *",

@@ -14,7 +14,7 @@ internal static class Measures
         const int Kills = 6;
         var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(Requests, Kills, seed: 1);
         Console.WriteLine(
-            $"Three hosts, {Requests} mixed requests, {Kills} kills: {drive.Lost} lost, {faults.Count} faults in the books"
+            $"Three hosts, {Requests} mixed requests, {Kills} kills: {drive.Lost} lost, {faults.Count} faults in the ledger"
         );
         Console.WriteLine($"  {Describe(drive, calls, Requests)}");
         Console.WriteLine(
@@ -38,7 +38,7 @@ internal static class Measures
         foreach (var setup in new[] { 0, 1, 2, 2, 1, 0 })
         {
             await using var rig = await Rig.StartAsync(30, Roomy, hosts: setup == 2 ? 3 : 1, echo: setup == 0);
-            var driver = new Driver(rig.Operator.Storage);
+            var driver = new Driver(rig.Admin.Storage);
             var traffic = new Traffic(1);
             await driver.RunAsync(1500, traffic.Place);
             var before = await rig.HostCallsAsync();
@@ -102,7 +102,7 @@ internal static class Measures
     public static async Task<bool> UnknownPoolsAsync()
     {
         await using var rig = await Rig.StartAsync(30, Roomy, hosts: 1);
-        var driver = new Driver(rig.Operator.Storage);
+        var driver = new Driver(rig.Admin.Storage);
         var traffic = new Traffic(1);
         var memory = new List<string>();
         var lost = 0;
@@ -125,7 +125,7 @@ internal static class Measures
                     var traffic = new Traffic(caller, $"{prefix}-{caller}-");
                     for (var i = caller; i < requests; i += callers)
                     {
-                        await services[caller % services.Length].Desk.CommitAsync(traffic.Place(), DateTime.UtcNow, default);
+                        await services[caller % services.Length].Requests.CommitAsync(traffic.Place(), DateTime.UtcNow, default);
                     }
                 })
         );

@@ -1,8 +1,9 @@
+using System.Globalization;
 using Rsbd.Load;
 
-if (args is ["host", var storage, var echo])
+if (args is ["host", var storage, var echo, var redeliverSeconds])
 {
-    await HostProcess.ServeAsync(storage, bool.Parse(echo));
+    await HostProcess.ServeAsync(storage, bool.Parse(echo), int.Parse(redeliverSeconds, CultureInfo.InvariantCulture));
     return 0;
 }
 

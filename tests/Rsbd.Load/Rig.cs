@@ -1,8 +1,8 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
 using Rsbd.Service;
 using Rsbd.Service.Messages;
-using Rsbd.Service.Storage;
 
 namespace Rsbd.Load;
 
@@ -11,21 +11,21 @@ internal sealed class Rig(Azurite azurite) : IAsyncDisposable
 {
     public string Storage => azurite.ConnectionString();
 
-    public PlacementService Operator => field ??= NewService();
+    public AdminClient Admin => field ??= new(StorageArgument.Open(Storage), new());
 
     public List<HostProcess> Hosts { get; } = [];
 
     public static async Task<Rig> StartAsync(int sites, int capacity, int hosts = 0, bool echo = false)
     {
         var rig = new Rig(await Azurite.StartAsync(new() { Tell = Console.Error.WriteLine }, default));
-        await rig.Operator.Inventory.ImportAsync(Request.DefaultPool, Traffic.Sites(sites, capacity), default);
+        await rig.Admin.Inventory.ImportAsync(Request.DefaultPool, Traffic.Sites(sites, capacity), default);
         rig.Hosts.AddRange(await Task.WhenAll(Enumerable.Range(0, hosts).Select(_ => HostProcess.StartAsync(rig.Storage, echo))));
         return rig;
     }
 
     /// <summary>A service with caches of its own, as another host has.</summary>
     public PlacementService NewService(CallCounter? counter = null) =>
-        new(StorageAccount.Open(Storage, counter is null ? null : counter.Attach), new(), NullLogger.Instance);
+        new(StorageArgument.Open(Storage, counter is null ? null : counter.Attach), new(), NullLogger.Instance);
 
     public async Task<Calls> HostCallsAsync() =>
         (await Task.WhenAll(Hosts.Select(host => host.ReportAsync()))).Aggregate(new Calls(), (sum, host) => sum + host.Calls);

@@ -1,5 +1,5 @@
 using Azure.Data.Tables;
-using Rsbd.Service.Operations;
+using Rsbd.Cli.Admin;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -16,11 +16,11 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await Overwrite(world, "d", "Used", 1L);
         Assert.Equal(
             [new Miscount("a", 7m, 10m), new("d", 0.001m, 0m)],
-            (await world.Service.Audit.RunAsync(Pool, default)).Miscounts
+            (await world.Admin.Audit.RunAsync(Pool, default)).Miscounts
         );
 
         var report = await world
-            .NewService(Faults.BetweenPages(() => next < 6 ? world.AskAsync(Place($"p{next++}")) : Task.CompletedTask).Attach)
+            .NewAdmin(Faults.BetweenPages(() => next < 6 ? world.AskAsync(Place($"p{next++}")) : Task.CompletedTask).Attach)
             .Audit.MendAsync(Pool, default);
 
         Assert.True(report.Clean);
@@ -37,10 +37,10 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         Assert.Contains(
             "'x' is accepted but has",
-            Assert.Single((await world.Service.Audit.RunAsync(Pool, default)).Faults),
+            Assert.Single((await world.Admin.Audit.RunAsync(Pool, default)).Faults),
             StringComparison.Ordinal
         );
-        Assert.True((await world.Service.Audit.MendAsync(Pool, default)).Clean);
+        Assert.True((await world.Admin.Audit.MendAsync(Pool, default)).Clean);
     }
 
     [Fact]
@@ -54,7 +54,7 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         }
 
         // A placement takes 10 on each of two sites, so a snapshot of one commit has a multiple of 20 in use.
-        var torn = world.NewService(
+        var torn = world.NewAdmin(
             Faults
                 .BetweenPages(async () =>
                 {

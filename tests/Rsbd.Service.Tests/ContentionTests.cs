@@ -1,5 +1,5 @@
 using Rsbd.Load;
-using Rsbd.Service.Books;
+using Rsbd.Service.Ledger;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -41,7 +41,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         var release = await counter.OfAsync(() => world.AskAsync(Release("alone"), service));
         var crowd = await counter.OfAsync(() =>
             InOneGroupAsync(service, () =>
-                Task.WhenAll(Enumerable.Range(0, 200).Select(i => service.Desk.CommitAsync(Place($"p{i}"), default, default)))
+                Task.WhenAll(Enumerable.Range(0, 200).Select(i => service.Requests.CommitAsync(Place($"p{i}"), default, default)))
             )
         );
 
@@ -79,7 +79,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         world.Seen.AddRange(
             (
                 await Task.WhenAll(
-                    Enumerable.Range(0, 450).Select(i => world.Service.Desk.CommitAsync(Place($"p{i}"), default, default))
+                    Enumerable.Range(0, 450).Select(i => world.Service.Requests.CommitAsync(Place($"p{i}"), default, default))
                 )
             ).Select(done => done.Answer)
         );
@@ -115,11 +115,11 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         {
             tasks =
             [
-                service.Desk.CommitAsync(Place("before"), default, default),
-                service.Desk.CommitAsync(Place("refused"), default, default),
-                service.Desk.CommitAsync(Place("left"), default, leaving.Token),
+                service.Requests.CommitAsync(Place("before"), default, default),
+                service.Requests.CommitAsync(Place("refused"), default, default),
+                service.Requests.CommitAsync(Place("left"), default, leaving.Token),
                 service.Ledger.RunAsync(Pool, new Operation<int>((_, _) => throw new FormatException()), default),
-                service.Desk.CommitAsync(Place("after"), default, default),
+                service.Requests.CommitAsync(Place("after"), default, default),
             ];
             leaving.Cancel();
             return Task.WhenAll(tasks.Select(task => Record.ExceptionAsync(() => task)));
@@ -133,6 +133,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     public async Task A_slow_writer_gets_its_turn_beside_one_that_never_pauses()
     {
         var world = await azurite.WithPoolAsync();
+        world.Speed = 2;
         var slow = world
             .NewService(
                 new Faults(
@@ -143,12 +144,12 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
                     }
                 ).Attach
             )
-            .Desk.CommitAsync(Place("slow"), default, default);
+            .Requests.CommitAsync(Place("slow"), default, default);
 
         for (var i = 0; !slow.IsCompleted; i++)
         {
             Assert.True(i < 9000, "The slow writer starved.");
-            world.Seen.Add((await world.Service.Desk.CommitAsync(Place($"p{i}"), default, default)).Answer);
+            world.Seen.Add((await world.Service.Requests.CommitAsync(Place($"p{i}"), default, default)).Answer);
         }
 
         world.Seen.Add((await slow).Answer);
@@ -159,8 +160,9 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     public async Task A_claim_whose_writer_died_only_delays_the_others()
     {
         var world = await azurite.WithPoolAsync();
-        var rows = world.Service.Ledger.Rows(Pool);
-        Assert.True(await new Turns(world.Storage.Table, rows).TryClaimAsync((await rows.HeadAsync(default))!));
+        world.Speed = 10;
+        var rows = world.Service.Ledger.Reader(Pool);
+        Assert.True(await new Contention(world.Storage.Table, rows, world).TryClaimAsync((await rows.HeadAsync(default))!));
 
         Assert.Equal(Status.Accepted, (await world.AskAsync(Place("x"))).Status);
     }
@@ -173,13 +175,13 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         await Task.WhenAll(
             Enumerable
                 .Range(0, 200)
-                .Select(i => world.Service.Desk.CommitAsync(Place("x") with { Pool = $"no-{i}" }, default, default))
+                .Select(i => world.Service.Requests.CommitAsync(Place("x") with { Pool = $"no-{i}" }, default, default))
         );
 
         await UntilAsync(() => Task.FromResult(world.Service.Ledger.CachedPools <= 1));
     }
 
-    /// <summary>Holds the pool's line with an operation that cannot end until the others all wait behind it.</summary>
+    /// <summary>Holds the pool's commit queue with an operation that cannot end until the others all wait behind it.</summary>
     private static async Task InOneGroupAsync(PlacementService service, Func<Task> start)
     {
         var holding = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);

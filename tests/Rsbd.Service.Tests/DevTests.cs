@@ -17,17 +17,14 @@ public sealed class DevTests : IDisposable
     public async Task It_serves_and_even_when_killed_keeps_its_data_and_leaves_no_azurite()
     {
         var port = FreePorts();
-        await WhileRunningAsync(
-            port,
-            async world =>
-            {
-                await world.ImportAsync(Roomy);
-                Assert.Equal(
-                    Status.Accepted,
-                    (await new Submitter(world.Storage).AskAsync([Place("x")], TimeSpan.FromMinutes(2), default))[0].Status
-                );
-            }
-        );
+        await WhileRunningAsync(port, async world =>
+        {
+            await world.ImportAsync(Roomy);
+            Assert.Equal(
+                Status.Accepted,
+                (await new Submitter(world.Storage).AskAsync([Place("x")], TimeSpan.FromMinutes(2), default))[0].Status
+            );
+        });
 
         await WhileRunningAsync(port, async world => Assert.Equal([10m, 10, 0, 0], await world.UsedAsync()));
 

@@ -1,13 +1,18 @@
 using Azure.Data.Tables;
 using Azure.Storage.Queues.Models;
-using Microsoft.Extensions.Logging.Abstractions;
+using Rsbd.Cli.Admin;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
 
-/// <summary>Every kind of fault, at every storage call, of each kind of change to the table.</summary>
+/// <summary>
+/// Every kind of fault, at every storage call, of each kind of change to the table. That takes minutes, so
+/// <see cref="TestDepth"/> decides whether all cases run.
+/// </summary>
 public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
+    private const int SampleSize = 8;
+
     private static readonly QueueMessage Resend = QueuesModelFactory.QueueMessage("job", "receipt", """{"resend":"m"}""", 1);
 
     private static readonly Dictionary<string, Scene> Scenes = new()
@@ -21,51 +26,45 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         {
             Gateway = "gw",
         },
-        ["poison"] = new((service, message) => service.HandlePoisonAsync(message, default), "kept 1 Accepted")
+        ["poison"] = new((process, message) => process.Service.HandlePoisonAsync(message, default), "kept 1 Accepted")
         {
             Request = Place("new"),
         },
-        ["expire"] = new((service, _) => service.SweepAsync(default), "kept 2 Expired") { Wait = TimeSpan.FromSeconds(61) },
-        ["site down"] = Operator(
-            service => service.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default),
-            "kept 2 Accepted"
-        ),
-        ["drain"] = Operator(
-            service => service.Inventory.SetStateAsync(Pool, "b", SiteState.Draining, default),
-            "kept 2 Accepted"
-        ),
+        ["expire"] = new((process, _) => process.Service.SweepAsync(default), "kept 2 Expired")
+        {
+            Wait = TimeSpan.FromSeconds(61),
+        },
+        ["site down"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default), "kept 2 Accepted"),
+        ["drain"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "b", SiteState.Draining, default), "kept 2 Accepted"),
         ["import"] = Operator(
-            service => service.Inventory.ImportAsync(Pool, [new("a", 50m, 0.5, 1), new("e", 50m, 0.999, 1)], default),
+            admin => admin.Inventory.ImportAsync(Pool, [new("a", 50m, 0.5, 1), new("e", 50m, 0.999, 1)], default),
             "kept 2 Accepted"
         ),
-        ["forced release"] = Operator(service => service.Placements.ReleaseAsync(Pool, "kept", default), "kept 2 Released"),
-        ["restore"] = Operator(
-            service => service.Inventory.SetStateAsync(Pool, "a", SiteState.Up, default),
-            "kept 3 Accepted"
-        ) with
+        ["forced release"] = Operator(admin => admin.Placements.ReleaseAsync(Pool, "kept", default), "kept 2 Released"),
+        ["restore"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Up, default), "kept 3 Accepted") with
         {
             Before = DegradeAsync,
         },
-        ["forget"] = new((service, _) => service.SweepAsync(default), "kept 2 Released")
+        ["forget"] = new((process, _) => process.Service.SweepAsync(default), "kept 2 Released")
         {
             Before = world => world.AskAsync(Release("kept")),
             Wait = TimeSpan.FromDays(15),
         },
-        ["resend"] = new((service, _) => service.HandleUpkeepAsync(Resend, default), "kept 1 Accepted, new 1 Accepted")
+        ["resend"] = new((process, _) => process.Service.HandleUpkeepAsync(Resend, default), "kept 1 Accepted, new 1 Accepted")
         {
-            Before = world => world.Service.Kept.KeepAsync(new("m", default, Place("new")), default),
+            Before = world => world.Admin.Kept.KeepAsync(new("m", default, Place("new")), default),
         },
         ["pool set"] = Operator(
-            service => service.Inventory.ConfigureAsync(Pool, _ => new(Algorithm.Exact), default),
+            admin => admin.Inventory.ConfigureAsync(Pool, _ => new(Algorithm.Exact), default),
             "kept 1 Accepted"
         ),
         ["remove site"] = Operator(RemoveAsync, "kept 1 Accepted"),
-        ["mend counts"] = Operator(service => service.Audit.MendAsync(Pool, default), "kept 1 Accepted") with
+        ["mend counts"] = Operator(admin => admin.Audit.MendAsync(Pool, default), "kept 1 Accepted") with
         {
             Before = world =>
                 world.Storage.Table.UpsertEntityAsync(new TableEntity(Keys.Partition(Pool), Keys.Site("a")) { ["Used"] = 1L }),
         },
-        ["add gateway"] = Operator(service => service.Gateways.AddAsync("gw", TimeSpan.FromDays(1), default), "kept 1 Accepted"),
+        ["add gateway"] = Operator(admin => admin.Gateways.AddAsync("gw", TimeSpan.FromDays(1), default), "kept 1 Accepted"),
     };
 
     private enum Fault
@@ -86,22 +85,23 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
     [Theory]
     [MemberData(nameof(Names))]
-    public async Task After_any_fault_every_request_has_its_answer_and_the_books_are_sound(string name)
+    public async Task After_any_fault_every_request_has_its_answer_and_the_ledger_is_sound(string name)
     {
         var world = azurite.Empty();
+        world.Speed = 10;
         var scene = Scenes[name];
         var calls = await PlayAsync(world, scene, null, -1);
 
         Assert.True(calls.Count >= 3);
-        foreach (
-            var (at, fault) in calls
-                .Index()
-                .SelectMany(call =>
-                    Enum.GetValues<Fault>()
-                        .Where(fault => call.Item || fault != Fault.EmptyPage)
-                        .Select(fault => (call.Index, fault))
-                )
-        )
+        (int At, Fault Fault)[] cases =
+        [
+            .. from call in calls.Index()
+            from fault in Enum.GetValues<Fault>()
+            where call.Item || fault != Fault.EmptyPage
+            select (call.Index, fault),
+        ];
+        new Random(name.Sum(letter => letter)).Shuffle(cases);
+        foreach (var (at, fault) in TestDepth.IsFull ? cases : cases.Take(SampleSize))
         {
             if (await Record.ExceptionAsync(() => PlayAsync(world, scene, fault, at)) is { } error)
             {
@@ -111,10 +111,10 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     private static Scene Message(Request request, string ends) =>
-        new((service, message) => service.HandleRequestAsync(message, default), ends) { Request = request };
+        new((process, message) => process.Service.HandleRequestAsync(message, default), ends) { Request = request };
 
-    private static Scene Operator(Func<PlacementService, Task> command, string ends) =>
-        new((service, _) => command(service), ends) { IsCommand = true };
+    private static Scene Operator(Func<AdminClient, Task> command, string ends) =>
+        new((process, _) => command(process.Admin), ends) { IsCommand = true };
 
     private static async Task DegradeAsync(World world)
     {
@@ -124,11 +124,11 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         }
     }
 
-    private static async Task RemoveAsync(PlacementService service)
+    private static async Task RemoveAsync(AdminClient admin)
     {
-        if ((await service.Inventory.SnapshotAsync(Pool, default)).Pool.Sites.Find("d") is not null)
+        if ((await admin.Inventory.SnapshotAsync(Pool, default)).Pool.Sites.Find("d") is not null)
         {
-            Assert.Null((await service.Inventory.RemoveAsync(Pool, "d", default)).After.Sites.Find("d"));
+            Assert.Null((await admin.Inventory.RemoveAsync(Pool, "d", default)).After.Sites.Find("d"));
         }
     }
 
@@ -141,9 +141,11 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await (
             scene.Gateway is null
                 ? Task.CompletedTask
-                : world.Service.Gateways.AddAsync(scene.Gateway, TimeSpan.FromDays(1), default)
+                : world.Admin.Gateways.AddAsync(scene.Gateway, TimeSpan.FromDays(1), default)
         );
-        world.Seen.Add((await world.Service.Desk.CommitAsync(Place("kept") with { LeaseSeconds = 60 }, default, default)).Answer);
+        world.Seen.Add(
+            (await world.Service.Requests.CommitAsync(Place("kept") with { LeaseSeconds = 60 }, default, default)).Answer
+        );
         await scene.Before(world);
         world.Now += scene.Wait;
 
@@ -174,21 +176,21 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                 };
             }
         );
-        var storage = StorageAccount.Open(world.Connection, options =>
+        void Configure(Azure.Core.ClientOptions options)
         {
             faults.Attach(options);
             options.Retry.MaxRetries = fault == Fault.ReplyLostAndTheSdkRetries ? 1 : 0;
             options.Retry.Delay = TimeSpan.Zero;
-        });
+        }
 
         // A message is delivered again only after a kill: any other fault must not use up one of its deliveries.
         var error = await Record.ExceptionAsync(() =>
-            scene.Act(new(storage, new() { Time = world }, NullLogger.Instance), message)
+            scene.Act(new(world.NewService(Configure), world.NewAdmin(Configure)), message)
         );
         if (error is not null)
         {
             Assert.True(fault == Fault.KilledAfterTheCall || (scene.IsCommand && StorageErrors.MayPass(error)), $"{error}");
-            await scene.Act(world.NewService(), message);
+            await scene.Act(new(world.NewService(), world.NewAdmin()), message);
         }
 
         var answers = await world.ResultsAsync(scene.Gateway);
@@ -208,9 +210,12 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         return calls;
     }
 
+    /// <summary>What a newly started app or tool holds.</summary>
+    private sealed record Process(PlacementService Service, AdminClient Admin);
+
     /// <param name="Act">The change.</param>
     /// <param name="Ends">A pattern for each id's last revision and status.</param>
-    private sealed record Scene(Func<PlacementService, QueueMessage, Task> Act, string Ends)
+    private sealed record Scene(Func<Process, QueueMessage, Task> Act, string Ends)
     {
         public Request? Request { get; init; }
 

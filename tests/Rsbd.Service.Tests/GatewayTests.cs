@@ -1,5 +1,6 @@
 using Azure;
 using Azure.Storage.Queues;
+using Rsbd.Cli.Gateway;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -12,8 +13,8 @@ public class GatewayTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     public async Task A_gateways_access_adds_requests_and_reads_its_own_results_and_nothing_more()
     {
         var world = await azurite.WithPoolAsync();
-        var one = await world.Service.Gateways.AddAsync("one", Day, default);
-        var two = await world.Service.Gateways.AddAsync("two", Day, default);
+        var one = await world.Admin.Gateways.AddAsync("one", Day, default);
+        var two = await world.Admin.Gateways.AddAsync("two", Day, default);
         var requests = new QueueClient(one.RequestsUrl);
         var results = new QueueClient(one.ResultsUrl);
 
@@ -108,7 +109,7 @@ public class GatewayTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     public async Task A_gateway_hears_of_changes_to_its_placement_whoever_makes_them()
     {
         var world = await azurite.WithPoolAsync();
-        await world.Service.Gateways.AddAsync("one", Day, default);
+        await world.Admin.Gateways.AddAsync("one", Day, default);
         await world.AskAsync(Place("x") with { ReplyTo = "one" });
 
         Assert.Equal(ReasonCodes.IdConflict, (await world.AskAsync(Place("x"))).Reason!.Code);
@@ -125,7 +126,7 @@ public class GatewayTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     public async Task A_deleted_result_queue_is_made_again_and_its_access_still_works()
     {
         var world = await azurite.WithPoolAsync();
-        var access = await world.Service.Gateways.AddAsync("one", Day, default);
+        var access = await world.Admin.Gateways.AddAsync("one", Day, default);
         await world.Storage.Queue(StorageNames.ResultsOf("one")).DeleteAsync();
         await world.Storage.Queue(StorageNames.Results).DeleteAsync();
 
@@ -142,19 +143,20 @@ public class GatewayTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     public async Task A_removed_gateway_loses_its_access_and_the_operator_keeps_its_placements()
     {
         var world = await azurite.WithPoolAsync();
-        var access = await world.Service.Gateways.AddAsync("one", Day, default);
+        world.Speed = 10;
+        var access = await world.Admin.Gateways.AddAsync("one", Day, default);
         await world.AskAsync(Place("x") with { ReplyTo = "one", Token = new("secret") });
 
-        await world.NewService().Gateways.RemoveAsync("one", default);
+        await world.NewAdmin().Gateways.RemoveAsync("one", default);
 
         Assert.Equal(Status.Invalid, (await world.AskAsync(RequestEncoder.Encode(Place("y") with { ReplyTo = "one" }))).Status);
         Assert.Equal(
             Status.Accepted,
             (await world.AskAsync(RequestEncoder.Encode(Place("x") with { ReplyTo = "one", Token = new("secret") }))).Status
         );
-        await world.Service.Placements.ReleaseAsync(Pool, "x", default);
+        await world.Admin.Placements.ReleaseAsync(Pool, "x", default);
         Assert.Equal(Status.Released, Assert.Single(await world.UpkeepAsync()).Status);
-        await world.Service.Gateways.AddAsync("one", Day, default);
+        await world.Admin.Gateways.AddAsync("one", Day, default);
         await Assert.ThrowsAsync<RequestFailedException>(() => new QueueClient(access.ResultsUrl).ReceiveMessageAsync());
         await world.AssertSoundAsync();
     }

@@ -1,5 +1,6 @@
+using System.Diagnostics;
 using Rsbd.Cli.Hosting;
-using Rsbd.Service.Delivery;
+using Rsbd.Service.Upkeep;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -11,16 +12,18 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     public async Task A_minute_without_storage_costs_no_request_its_answer_or_its_deliveries()
     {
         var world = await azurite.WithPoolAsync();
-        var awayUntil = DateTime.MinValue;
-        var commits = 0;
+        var clock = new FastClock { Speed = 10 };
+        var outage = new Stopwatch();
+        var minute = clock.Real(TimeSpan.FromMinutes(1));
         var faults = new Faults(
             async (request, send) =>
             {
-                var response = DateTime.UtcNow < awayUntil ? throw Faults.Dropped() : await send();
-                awayUntil =
-                    Faults.IsTransaction(request) && Interlocked.Increment(ref commits) == 1
-                        ? DateTime.UtcNow.AddMinutes(1)
-                        : awayUntil;
+                var response = outage.IsRunning && outage.Elapsed < minute ? throw Faults.Dropped() : await send();
+                if (Faults.IsTransaction(request))
+                {
+                    outage.Start();
+                }
+
                 return response;
             }
         );
@@ -28,13 +31,19 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         var options = Options(world, ("AzureWebJobs:extensions:queues:maxDequeueCount", "1")) with
         {
-            ConfigureClients = faults.Attach,
+            Time = clock,
+            ConfigureClients = client =>
+            {
+                faults.Attach(client);
+                client.Retry.Delay = clock.Real(client.Retry.Delay);
+                client.Retry.MaxDelay = clock.Real(client.Retry.MaxDelay);
+            },
             RedeliverAfter = TimeSpan.FromMinutes(10),
         };
         await using var host = await LocalHost.StartAsync(options, default);
         await world.ReadUntilAsync(seen => seen.DistinctBy(result => result.Id).Count() == 40);
 
-        Assert.True(DateTime.UtcNow > awayUntil && commits > 0);
+        Assert.True(outage.Elapsed > minute);
         Assert.All(world.Seen, result => Assert.Equal(Status.Accepted, result.Status));
         await world.AssertSoundAsync();
     }
@@ -59,7 +68,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                 Options(world) with
                 {
                     ConfigureClients = faults.Attach,
-                    RedeliverAfter = TimeSpan.FromSeconds(5),
+                    RedeliverAfter = TimeSpan.FromSeconds(2),
                 },
                 default
             )
@@ -122,7 +131,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             world.Seen.Skip(1).Select(result => (result.Id, result.Status)).Order()
         );
         isBroken = false;
-        await foreach (var kept in world.Service.Kept.ListAsync(default))
+        await foreach (var kept in world.Admin.Kept.ListAsync(default))
         {
             await new UpkeepJob(Resend: kept.MessageId).SendAsync(world.Storage, default);
         }
@@ -133,7 +142,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             world.Seen.Skip(3).Select(result => (result.Id, result.Status)).Order()
         );
         Assert.Equal(ReasonCodes.BadToken, (await world.AskAsync(Release("new"))).Reason!.Code);
-        await UntilAsync(async () => !await world.Service.Kept.ListAsync(default).AnyAsync());
+        await UntilAsync(async () => !await world.Admin.Kept.ListAsync(default).AnyAsync());
     }
 
     [Fact]
@@ -152,6 +161,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     public async Task Hosts_killed_under_load_lose_and_double_book_nothing()
     {
         Load.HostProcess.Program = Repository.Built("tests/Rsbd.Load", "Rsbd.Load");
+        Load.HostProcess.RedeliverSeconds = 5;
 
         var run = await Load.Chaos.RunAsync(requests: 600, kills: 2, seed: 2);
 

@@ -5,6 +5,7 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Logging;
 using Rsbd.Functions;
 using Rsbd.Functions.Evaluating;
+using Rsbd.Service.Settings;
 
 namespace Rsbd.Service.Tests;
 
@@ -28,16 +29,14 @@ public class InfraTests
     {
         string[] read = [ServiceOptions.ResultEncodingSetting, Schedules.Evaluation, Schedules.Sweep];
 
-        Assert.All(
-            [Bicep, File.ReadAllText(Repository.PathOf("local.settings.sample.json"))],
-            text =>
-                Assert.Equal(
-                    read,
-                    Regex
-                        .Matches(text, @"\bRsbd\w+")
-                        .Select(match => match.Value.Replace("__", ":", StringComparison.Ordinal))
-                        .Order(StringComparer.Ordinal)
-                )
+        Assert.All([Bicep, File.ReadAllText(Repository.PathOf("local.settings.sample.json"))], text =>
+            Assert.Equal(
+                read,
+                Regex
+                    .Matches(text, @"\bRsbd\w+")
+                    .Select(match => match.Value.Replace("__", ":", StringComparison.Ordinal))
+                    .Order(StringComparer.Ordinal)
+            )
         );
         Assert.Contains($" {TelemetrySetup.AzureMonitorSetting}:", Bicep, StringComparison.Ordinal);
         Assert.DoesNotContain("listKeys", Bicep, StringComparison.Ordinal);

@@ -117,7 +117,7 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await Task.WhenAll(
             Enumerable
                 .Range(0, 300)
-                .Select(i => world.Service.Desk.CommitAsync(Place($"p{i}") with { LeaseSeconds = 3600 }, default, default))
+                .Select(i => world.Service.Requests.CommitAsync(Place($"p{i}") with { LeaseSeconds = 3600 }, default, default))
         );
 
         Assert.Equal(

@@ -18,14 +18,14 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     {
         var world = await azurite.WithPoolAsync([.. Enumerable.Range(0, 6).Select(DrawSite)]);
         PlacementService[] hosts = [world.Service, world.NewService()];
-        for (var step = 0; step < 2000; step++)
+        for (var step = 0; step < (TestDepth.IsFull ? 2000 : 600); step++)
         {
             var host = hosts[_random.Next(2)];
             var site = _random.Next(6);
             await (
                 _random.Next(100) switch
                 {
-                    < 35 => SendAsync(world, host, _places[$"p{step}"] = DrawPlace($"p{step}")),
+                    < 35 => PlaceAsync(world, host, DrawPlace($"p{step}")),
                     < 45 => SendAsync(world, host, _places.GetValueOrDefault(AnyId(live: false)) ?? Release("nobody")),
                     < 63 => SendAsync(world, host, Release(_random.Next(8) == 0 ? $"p{step + 1}" : AnyId(live: true))),
                     < 73 => SendAsync(world, host, Renew(AnyId(live: true)) with { LeaseSeconds = 100 }),
@@ -34,10 +34,10 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                         host,
                         _random.Next(40) == 0 ? TimeSpan.FromDays(15) : TimeSpan.FromSeconds(_random.Next(30))
                     ),
-                    < 85 => host.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Down, default),
-                    < 88 => host.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Draining, default),
-                    < 97 => host.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Up, default),
-                    _ => host.Inventory.ImportAsync(Pool, [DrawSite(site)], default),
+                    < 85 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Down, default),
+                    < 88 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Draining, default),
+                    < 97 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Up, default),
+                    _ => world.Admin.Inventory.ImportAsync(Pool, [DrawSite(site)], default),
                 }
             );
             if (step % 5 == 0)
@@ -55,7 +55,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await PassTimeAsync(world, hosts[1], TimeSpan.FromDays(15));
         Assert.All(await world.UsedAsync(), used => Assert.Equal(0, used));
         Assert.Equal(1 + 6, await world.Storage.Table.InPartitionAsync(Keys.Partition(Pool), default).CountAsync());
-        Assert.Equal(0, (await world.Service.Ledger.Rows(Pool).HeadAsync(default))!.Waiting);
+        Assert.Equal(0, (await world.Service.Ledger.Reader(Pool).HeadAsync(default))!.Waiting);
         Assert.Superset(
             new HashSet<Status> { Status.Accepted, Status.Rejected, Status.Released, Status.Expired, Status.Degraded },
             _statuses
@@ -83,11 +83,17 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             LeaseSeconds = _random.Next(2) == 0 ? _random.Next(10, 200) : null,
         };
 
+    private Task PlaceAsync(World world, PlacementService host, Request place)
+    {
+        _places[place.Id] = place;
+        return SendAsync(world, host, place);
+    }
+
     private async Task SendAsync(World world, PlacementService host, Request request)
     {
         var before = _model.GetValueOrDefault(request.Id);
         var now = world.Now;
-        var (answer, wantsUpkeep) = await host.Desk.CommitAsync(request, now.UtcDateTime, default);
+        var (answer, wantsUpkeep) = await host.Requests.CommitAsync(request, now.UtcDateTime, default);
         var (allowed, after) = (request.Action, before) switch
         {
             (RequestAction.Place, null) => (
@@ -144,7 +150,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         _statuses.UnionWith(latest.Values.Select(result => result.Status));
 
         // No chain is left degraded, or on a draining site, while there is room to mend it.
-        foreach (var placement in await world.Service.Placements.ListAsync(Pool, withEnded: false, default))
+        foreach (var placement in await world.Admin.Placements.ListAsync(Pool, withEnded: false, default))
         {
             Instances[] staying = [.. placement.Running().Where(entry => sites.Find(entry.Site)!.State == SiteState.Up)];
             var isWhole = placement.Status == Status.Accepted && staying.Length == placement.Instances.Count;

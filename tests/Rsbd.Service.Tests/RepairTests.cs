@@ -68,11 +68,11 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         await world.SetAsync("a", SiteState.Draining);
         Assert.Empty(await world.UpkeepAsync());
         Assert.Equal([10m, 10], await world.UsedAsync());
-        await Assert.ThrowsAsync<BadInputException>(() => world.Service.Inventory.RemoveAsync(Pool, "a", default));
+        await Assert.ThrowsAsync<BadInputException>(() => world.Admin.Inventory.RemoveAsync(Pool, "a", default));
 
         await world.ImportAsync(Roomy);
         Assert.Equal("b* c", Where(Assert.Single(await world.UpkeepAsync())));
-        await world.Service.Inventory.RemoveAsync(Pool, "a", default);
+        await world.Admin.Inventory.RemoveAsync(Pool, "a", default);
         Assert.Equal([10m, 10, 0], await world.UsedAsync());
         await world.AssertSoundAsync();
     }
@@ -87,7 +87,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         Assert.Empty(await world.UpkeepAsync());
         Assert.Contains(
             "past its capacity of 5",
-            Assert.Single((await world.Service.Audit.RunAsync(Pool, default)).Notes),
+            Assert.Single((await world.Admin.Audit.RunAsync(Pool, default)).Notes),
             StringComparison.Ordinal
         );
 
@@ -109,26 +109,24 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         }
 
         // Each change lands on a row that the scan has already passed, so what it saw there is stale.
-        var paged = world.NewService(Faults.BetweenPages(ChangeAsync).Attach);
-        await paged.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default);
+        var paged = Faults.BetweenPages(ChangeAsync);
+        await world.NewAdmin(paged.Attach).Inventory.SetStateAsync(Pool, "a", SiteState.Down, default);
         await world.UpkeepAsync();
         await world.AssertSoundAsync();
         Assert.Equal(0, (await world.UsedAsync())[0]);
 
         world.Now += TimeSpan.FromSeconds(61);
-        await paged.SweepAsync(default);
+        await world.NewService(paged.Attach).SweepAsync(default);
         await world.ResultsAsync();
         await world.AssertSoundAsync();
         Assert.True(next > 5);
-        Assert.All(await world.Service.Placements.ListAsync(Pool, false, default), live =>
-            Assert.True(live.ExpiresAt > world.Now)
-        );
+        Assert.All(await world.Admin.Placements.ListAsync(Pool, false, default), live => Assert.True(live.ExpiresAt > world.Now));
 
         async Task ChangeAsync()
         {
             var request = next % 2 == 0 ? Release($"p{next:D2}") : Renew($"p{next:D2}") with { LeaseSeconds = 600 };
             next++;
-            world.Seen.Add((await world.Service.Desk.CommitAsync(request, default, default)).Answer);
+            world.Seen.Add((await world.Service.Requests.CommitAsync(request, default, default)).Answer);
         }
     }
 
@@ -138,14 +136,14 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         var world = await azurite.WithPoolAsync();
         var counter = new CallCounter();
         await Task.WhenAll(
-            Enumerable.Range(0, 1000).Select(i => world.Service.Desk.CommitAsync(Place($"p{i}"), default, default))
+            Enumerable.Range(0, 1000).Select(i => world.Service.Requests.CommitAsync(Place($"p{i}"), default, default))
         );
-        var cold = world.NewService(counter.Attach);
+        var cold = world.NewAdmin(counter.Attach);
 
         var calls = await counter.OfAsync(async () =>
         {
             Assert.Equal(1000, (await cold.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default)).Repairs.Restored);
-            await cold.SweepAsync(default);
+            await world.NewService(counter.Attach).SweepAsync(default);
         });
 
         output.WriteLine($"{calls}");

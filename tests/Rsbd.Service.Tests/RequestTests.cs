@@ -1,6 +1,7 @@
 using System.Text;
 using Azure.Data.Tables;
-using Rsbd.Service.Books;
+using Rsbd.Service.Format;
+using Rsbd.Service.Settings;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -107,7 +108,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
             string.Concat(Enumerable.Repeat("😀", 64)),
         ];
         var world = await azurite.WithPoolAsync([.. names.Select(name => new Site(name, 20m, 0.999, 1))]);
-        await world.Service.Inventory.ImportAsync("o'b/пул", Roomy, default);
+        await world.Admin.Inventory.ImportAsync("o'b/пул", Roomy, default);
 
         foreach (var id in names.Append(names[^1] + names[^1]))
         {
@@ -116,7 +117,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
             await world.AskAsync(Place(id));
         }
 
-        Assert.Equal(names.Length + 1, (await world.Service.Placements.ListAsync("o'b/пул", false, default)).Count);
+        Assert.Equal(names.Length + 1, (await world.Admin.Placements.ListAsync("o'b/пул", false, default)).Count);
         Assert.Equal(
             names.Order(StringComparer.Ordinal).Select(name => (name, 20m)),
             (await world.SitesAsync()).Select(site => (site.Id, site.Used.Value))
@@ -135,7 +136,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
 
         Assert.Equal((Status.Planned, null, 20), (planned.Status, planned.Revision, planned.Cost));
         Assert.Equal((Status.Rejected, null), (full.Status, full.Revision));
-        Assert.Null(await world.Service.Ledger.Rows(Pool).PlacementAsync("x", default));
+        Assert.Null(await world.Service.Ledger.Reader(Pool).PlacementAsync("x", default));
     }
 
     [Fact]
@@ -143,7 +144,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     {
         var world = await azurite.WithPoolAsync(new("a", 15m, 0.99999, 1), new("b", 100m, 0.99999, 9));
         var chain = new Chain(0.9998, [new("f", 10m, 0.99)]);
-        await world.Service.Inventory.ConfigureAsync(Pool, _ => new(Algorithm.Sbd, 3, 0.5), default);
+        await world.Admin.Inventory.ConfigureAsync(Pool, _ => new(Algorithm.Sbd, 3, 0.5), default);
 
         var exact = await world.AskAsync(Place("dry", chain) with { Algorithm = Algorithm.Exact, DryRun = true });
         var sbd = await world.AskAsync(Place("x", new(0.999, chain.Vnfs)));
@@ -152,7 +153,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         Assert.Equal((Algorithm.Sbd, 20), (sbd.Algorithm, sbd.Cost));
         Assert.Contains(
             "past its capacity",
-            Assert.Single((await world.Service.Audit.RunAsync(Pool, default)).Notes),
+            Assert.Single((await world.Admin.Audit.RunAsync(Pool, default)).Notes),
             StringComparison.Ordinal
         );
     }
@@ -223,7 +224,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         await world.Storage.Table.DeleteAsync();
         Assert.Equal(ReasonCodes.UnknownPool, (await world.AskAsync(Place("y"))).Reason!.Code);
 
-        await world.NewService().Inventory.ImportAsync(Pool, Roomy[2..], default);
+        await world.NewAdmin().Inventory.ImportAsync(Pool, Roomy[2..], default);
 
         Assert.Equal(["c", "d"], (await world.AskAsync(Place("x"))).Instances!.Select(entry => entry.Site));
     }

@@ -15,10 +15,8 @@ public class SampleTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     {
         var folder = Repository.PathOf("samples/node");
         await Repository.OutputAsync(
-            Node.Start(
-                "npm",
-                ["install", "--no-package-lock", "--no-audit", "--no-fund", "--prefer-offline"],
-                start => start.WorkingDirectory = folder
+            Node.Start("npm", ["install", "--no-package-lock", "--no-audit", "--no-fund", "--prefer-offline"], start =>
+                start.WorkingDirectory = folder
             )
         );
 
@@ -28,7 +26,7 @@ public class SampleTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private async Task AssertPlacesAsync(string program, string script)
     {
         var world = await azurite.WithPoolAsync();
-        var access = await world.Service.Gateways.AddAsync("harbour-gw", TimeSpan.FromDays(1), default);
+        var access = await world.Admin.Gateways.AddAsync("harbour-gw", TimeSpan.FromDays(1), default);
         await using var host = await LocalHost.StartAsync(HostTests.Options(world), default);
 
         var output = await Repository.OutputAsync(

@@ -21,14 +21,14 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         await world.Storage.CreateMissingAsync(default);
         await Task.WhenAll(Lines("format-1.jsonl").Select(line => world.Storage.Table.AddEntityAsync(Row(line))));
 
-        var placements = await world.Service.Placements.ListAsync(Pool, withEnded: true, default);
+        var placements = await world.Admin.Placements.ListAsync(Pool, withEnded: true, default);
         Assert.Equal(
             Lines("format-1.results.jsonl"),
             placements.Select(placement => Messages.Json.Write(placement.ToResult(Pool)))
         );
-        Assert.Equal(new(Algorithm.Exact, 2, 0.05), (await world.Service.Inventory.SnapshotAsync(Pool, default)).Pool.Settings);
+        Assert.Equal(new(Algorithm.Exact, 2, 0.05), (await world.Admin.Inventory.SnapshotAsync(Pool, default)).Pool.Settings);
         Assert.Equal([0m, 20, 10, 0], await world.UsedAsync());
-        Assert.Equal(Pair, (await world.Service.Kept.ListAsync(default).SingleAsync()).Request!.Chain);
+        Assert.Equal(Pair, (await world.Admin.Kept.ListAsync(default).SingleAsync()).Request!.Chain);
 
         // The owed results go out, the token still opens its placement, and the room that frees restores the degraded chain.
         Assert.Equal(Status.Degraded, Assert.Single(await world.SweepAsync()).Status);
@@ -41,8 +41,8 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         Assert.Equal(("plain", Status.Accepted), (restored.Id, restored.Status));
         world.Now += TimeSpan.FromDays(15);
         await world.SweepAsync();
-        Assert.Single(await world.Service.Placements.ListAsync(Pool, withEnded: true, default));
-        Assert.True((await world.Service.Audit.RunAsync(Pool, default)).Clean);
+        Assert.Single(await world.Admin.Placements.ListAsync(Pool, withEnded: true, default));
+        Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
     }
 
     private static string[] Lines(string name) =>

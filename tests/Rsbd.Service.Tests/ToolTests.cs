@@ -1,7 +1,6 @@
-using System.Text;
 using System.Text.Json.Nodes;
-using Rsbd.Cli;
 using Rsbd.Cli.Hosting;
+using static Rsbd.Service.Tests.Support.ToolRuns;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -180,15 +179,4 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData("dev")]
     public async Task Help_ends_with_an_example(params string[] command) =>
         Assert.Matches($"Example:\n  rsbd {string.Join(' ', command)} .+\\s*$", (await RunAsync([.. command, "--help"])).Output);
-
-    private static string[] Lines(string text) =>
-        text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-
-    private static async Task<(int Code, string Output, string Error)> RunAsync(string[] args, string input = "")
-    {
-        using StringWriter output = new();
-        using StringWriter error = new();
-        var code = await Tool.RunAsync(args, new(output, error, () => new MemoryStream(Encoding.UTF8.GetBytes(input))), default);
-        return (code, output.ToString(), error.ToString());
-    }
 }

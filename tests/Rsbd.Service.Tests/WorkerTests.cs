@@ -76,7 +76,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     public async Task The_timer_stores_its_run_and_touches_no_pool()
     {
         var world = await azurite.WithPoolAsync();
-        var head = await world.Service.Ledger.Rows(Pool).HeadAsync(default);
+        var head = await world.Service.Ledger.Reader(Pool).HeadAsync(default);
         await using var worker = await Worker.StartAsync(new() { [StorageNames.Connection] = world.Connection });
 
         var outcome = await worker.FireAsync("Evaluate");
@@ -89,7 +89,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
             .DownloadContentAsync();
         Assert.True(run.Passed);
         Assert.Contains("Fig. 7b", page.Value.Content.ToString(), StringComparison.Ordinal);
-        Assert.Equal(head!.ETag, (await world.Service.Ledger.Rows(Pool).HeadAsync(default))!.ETag);
+        Assert.Equal(head!.ETag, (await world.Service.Ledger.Reader(Pool).HeadAsync(default))!.ETag);
     }
 
     [Fact]

@@ -10,8 +10,8 @@ internal static class AuditCommand
         Description = "Mend the counts, and finish any repairs that are due",
     };
 
-    public static Verb Create(Terminal terminal) =>
-        new Verb(
+    public static ToolCommand Create(Terminal terminal) =>
+        new ToolCommand(
             "audit",
             "Recount every site's use from the placements, and recheck every target. Safe while traffic flows.",
             "rsbd audit --repair"
@@ -20,16 +20,15 @@ internal static class AuditCommand
             Repair,
         }
             .OnPool()
-            .Runs(
-                terminal,
-                async call =>
-                {
-                    var audit = call.Service.Audit;
-                    var report = await (
-                        call.Get(Repair) ? audit.MendAsync(call.Pool, call.Cancel) : audit.RunAsync(call.Pool, call.Cancel)
-                    );
-                    call.Terminal.Audit(report);
-                    return report.Clean ? ExitCodes.Done : ExitCodes.Negative;
-                }
-            );
+            .Runs(terminal, async context =>
+            {
+                var audit = context.Admin.Audit;
+                var report = await (
+                    context.Get(Repair)
+                        ? audit.MendAsync(context.Pool, context.Cancel)
+                        : audit.RunAsync(context.Pool, context.Cancel)
+                );
+                context.Terminal.Audit(report);
+                return report.Clean ? ExitCodes.Done : ExitCodes.Negative;
+            });
 }

@@ -1,10 +1,10 @@
 using Microsoft.Extensions.Logging;
+using Rsbd.Cli.Admin;
+using Rsbd.Cli.Files;
 using Rsbd.Cli.Gateway;
 using Rsbd.Cli.Hosting;
 using Rsbd.Cli.Output;
 using Rsbd.Core;
-using Rsbd.Service;
-using Rsbd.Service.Files;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
@@ -15,26 +15,30 @@ internal static class DemoCommand
 {
     private const string Pool = Request.DefaultPool;
 
-    public static Verb Create(Terminal terminal) =>
-        new Verb("demo", "Start Azurite and the app, place sample chains, fail a site, watch them heal, and stop.", "rsbd demo")
+    public static ToolCommand Create(Terminal terminal) =>
+        new ToolCommand(
+            "demo",
+            "Start Azurite and the app, place sample chains, fail a site, watch them heal, and stop.",
+            "rsbd demo"
+        )
             .WithJson()
             .Runs(terminal, RunAsync);
 
-    private static async Task<int> RunAsync(Call call)
+    private static async Task<int> RunAsync(CommandContext context)
     {
-        var terminal = call.Terminal;
-        var cancel = call.Cancel;
+        var terminal = context.Terminal;
+        var cancel = context.Cancel;
         terminal.Say("Starting Azurite and the app on free ports...");
         await using var azurite = await Azurite.StartAsync(new() { Tell = terminal.Warn }, cancel);
         await using var host = await LocalHost.StartAsync(
             new(azurite.ConnectionString()) { Logs = new TerminalLogger(terminal, LogLevel.Error), ReadsEnvironment = false },
             cancel
         );
-        var service = host.Service;
+        var admin = AdminClient.Open(azurite.ConnectionString());
 
         terminal.Say("", "1. An operator imports the edge sites.");
         var sites = SiteFile.Parse(Sample("sites.csv")).Sites;
-        await service.Inventory.ImportAsync(Pool, sites, cancel);
+        await admin.Inventory.ImportAsync(Pool, sites, cancel);
         terminal.SiteTable(sites);
 
         terminal.Say(
@@ -44,8 +48,8 @@ internal static class DemoCommand
         var placed = new List<Result>();
         foreach (var (request, _) in RequestFile.Parse(Sample("requests.jsonl")).Entries)
         {
-            await new Submitter(service.Storage).SendAsync([request!], cancel);
-            placed.AddRange(await ReceiveAsync(service, 1, cancel));
+            await new Submitter(admin.Storage).SendAsync([request!], cancel);
+            placed.AddRange(await ReceiveAsync(admin.Storage, 1, cancel));
         }
 
         terminal.Results(placed);
@@ -58,13 +62,13 @@ internal static class DemoCommand
             "",
             $"3. The site '{busiest.Key}' fails. Its chains keep their other instances and gain the cheapest additions."
         );
-        await service.Inventory.SetStateAsync(Pool, busiest.Key, SiteState.Down, cancel);
+        await admin.Inventory.SetStateAsync(Pool, busiest.Key, SiteState.Down, cancel);
         terminal.Results([
-            .. (await ReceiveAsync(service, busiest.Value, cancel)).OrderBy(result => result.Id, StringComparer.Ordinal),
+            .. (await ReceiveAsync(admin.Storage, busiest.Value, cancel)).OrderBy(result => result.Id, StringComparer.Ordinal),
         ]);
 
-        terminal.Say("", "4. An audit recounts the books from the placements.");
-        var audit = await service.Audit.RunAsync(Pool, cancel);
+        terminal.Say("", "4. An audit recounts each site's use from the placements.");
+        var audit = await admin.Audit.RunAsync(Pool, cancel);
         terminal.Say(
             OperatorViews.Summary(audit),
             "",
@@ -76,9 +80,9 @@ internal static class DemoCommand
     private static FileText Sample(string name) => new(name, Embedded.Text(name));
 
     /// <summary>Reads results as a gateway does. They come at least once, so repeats are dropped.</summary>
-    private static async Task<List<Result>> ReceiveAsync(PlacementService service, int count, CancellationToken cancel)
+    private static async Task<List<Result>> ReceiveAsync(StorageAccount storage, int count, CancellationToken cancel)
     {
-        var queue = service.Storage.Queue(StorageNames.Results);
+        var queue = storage.Queue(StorageNames.Results);
         var results = new List<Result>();
         var deadline = DateTime.UtcNow.AddMinutes(1);
         while (results.DistinctBy(result => result.Id).Count() < count)

@@ -28,8 +28,8 @@ internal static class DevCommand
     };
     private static readonly Option<bool> Quiet = new("--quiet") { Description = "Log warnings and errors only" };
 
-    public static Verb Create(Terminal terminal) =>
-        new Verb("dev", "Run Azurite and the app until stopped, keeping the data.", "rsbd dev --data .rsbd --port 10000")
+    public static ToolCommand Create(Terminal terminal) =>
+        new ToolCommand("dev", "Run Azurite and the app until stopped, keeping the data.", "rsbd dev --data .rsbd --port 10000")
         {
             Data,
             Port,
@@ -37,11 +37,11 @@ internal static class DevCommand
             Quiet,
         }.Does(terminal, RunAsync);
 
-    private static async Task RunAsync(Call call)
+    private static async Task RunAsync(CommandContext context)
     {
-        var port = call.Whole(Port, 1, 65_533) ?? DefaultPort;
-        var wantsAzurite = (call.Get(Data) ?? call.Get(Port)) is not null;
-        var storage = call.Get(Storage) ?? (wantsAzurite ? null : Call.StorageFromEnvironment);
+        var port = context.Whole(Port, 1, 65_533) ?? DefaultPort;
+        var wantsAzurite = (context.Get(Data) ?? context.Get(Port)) is not null;
+        var storage = context.Get(Storage) ?? (wantsAzurite ? null : CommonOptions.StorageFromEnvironment);
         if (storage is not null && wantsAzurite)
         {
             throw new BadInputException(
@@ -49,24 +49,24 @@ internal static class DevCommand
             );
         }
 
-        var data = call.Get(Data) ?? Path.Combine(AzuriteInstall.Home, "data");
+        var data = context.Get(Data) ?? Path.Combine(AzuriteInstall.Home, "data");
         await using var azurite = storage is null
             ? await Azurite.StartAsync(
                 new()
                 {
                     Data = data,
                     Port = port,
-                    Tell = call.Terminal.Warn,
+                    Tell = context.Terminal.Warn,
                 },
-                call.Cancel
+                context.Cancel
             )
             : null;
-        var logs = new TerminalLogger(call.Terminal, call.Get(Quiet) ? LogLevel.Warning : LogLevel.Information);
+        var logs = new TerminalLogger(context.Terminal, context.Get(Quiet) ? LogLevel.Warning : LogLevel.Information);
         await using var host = await LocalHost.StartAsync(
             new(storage ?? azurite!.ConnectionString()) { Logs = logs },
-            call.Cancel
+            context.Cancel
         );
-        call.Terminal.Say(
+        context.Terminal.Say(
             azurite is null
                 ? $"ready: the app is serving {host.Service.Storage.Queues.Uri.GetLeftPart(UriPartial.Path)}. Ctrl+C stops it."
                 : $"ready: Azurite is on 127.0.0.1:{port}-{port + 2} with its data in {Path.GetFullPath(data)}, and the app is serving. Ctrl+C stops both."
@@ -74,11 +74,13 @@ internal static class DevCommand
         if (azurite is not null && port != DefaultPort)
         {
             // The key is the emulator's published one.
-            call.Terminal.Say($"Other commands need --storage or {Call.StorageVariable} set to: {azurite.ConnectionString()}");
+            context.Terminal.Say(
+                $"Other commands need --storage or {CommonOptions.StorageVariable} set to: {azurite.ConnectionString()}"
+            );
         }
 
-        var stopped = Task.Delay(Timeout.Infinite, call.Cancel);
-        if (await Task.WhenAny(stopped, azurite?.Exited ?? stopped) != stopped && !call.Cancel.IsCancellationRequested)
+        var stopped = Task.Delay(Timeout.Infinite, context.Cancel);
+        if (await Task.WhenAny(stopped, azurite?.Exited ?? stopped) != stopped && !context.Cancel.IsCancellationRequested)
         {
             throw new UnreachableServiceException(
                 "Azurite stopped by itself. Its data is kept; start again with the same command."

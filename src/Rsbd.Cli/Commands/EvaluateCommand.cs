@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
 using Rsbd.Evaluation;
 using Rsbd.Evaluation.Reporting;
@@ -46,8 +47,8 @@ internal static class EvaluateCommand
         HelpName = "FILE",
     };
 
-    public static Verb Create(Terminal terminal) =>
-        new Verb(
+    public static ToolCommand Create(Terminal terminal) =>
+        new ToolCommand(
             "evaluate",
             "Replay the paper's scenarios, and check them against our baseline and the paper's claims.",
             "rsbd evaluate --figures 3,4 --out results"
@@ -61,41 +62,41 @@ internal static class EvaluateCommand
             NewBaseline,
         }
             .OnStorage()
-            .Runs(terminal, async call => call.Get(List) ? await ListAsync(call) : Run(call));
+            .Runs(terminal, async context => context.Get(List) ? await ListAsync(context) : Run(context));
 
-    private static int Run(Call call)
+    private static int Run(CommandContext context)
     {
         var options = new SuiteOptions
         {
-            Figures = call.Read(Figures, ReadFigures) ?? Series.Figures,
-            Runs = call.Whole(Runs, 2, 1000) ?? SuiteOptions.DefaultRuns,
-            Seed = call.Whole(Seed, int.MinValue, int.MaxValue) ?? SuiteOptions.DefaultSeed,
+            Figures = context.Read(Figures, ReadFigures) ?? Series.Figures,
+            Runs = context.Whole(Runs, 2, 1000) ?? SuiteOptions.DefaultRuns,
+            Seed = context.Whole(Seed, int.MinValue, int.MaxValue) ?? SuiteOptions.DefaultSeed,
         };
-        var folder = call.Get(Out)!;
-        var baseline = call.Get(NewBaseline);
-        if (baseline is not null && !(options.HasBaseline && call.Get(Figures) is null))
+        var folder = context.Get(Out)!;
+        var baseline = context.Get(NewBaseline);
+        if (baseline is not null && !(options.HasBaseline && context.Get(Figures) is null))
         {
             throw new BadInputException(
                 "A baseline holds every figure at the default runs and seed, so leave out --figures, --runs and --seed."
             );
         }
 
-        Call.OnPath("write", folder, () => Directory.CreateDirectory(folder));
-        var result = call.Terminal.WithProgress("Replaying the paper's scenarios", progress =>
-            Suite.Run(options, progress, call.Cancel)
+        UserPaths.Use("write", folder, () => Directory.CreateDirectory(folder));
+        var result = context.Terminal.WithProgress("Replaying the paper's scenarios", progress =>
+            Suite.Run(options, progress, context.Cancel)
         );
         if (baseline is not null && (result with { Moves = [] }).Passed)
         {
-            call.Terminal.Say(
-                $"Wrote {Call.WriteFile(baseline, Csv.Write(Baseline.Judged(result.Readings)))}, in which {Words.Count(result.Moves.Count, "figure")} changed."
+            context.Terminal.Say(
+                $"Wrote {UserPaths.Write(baseline, Csv.Write(Baseline.Judged(result.Readings)))}, in which {Words.Count(result.Moves.Count, "figure")} changed."
             );
             result = result with { Moves = [] };
         }
 
         var paths = Report
             .Files(result)
-            .ToDictionary(file => file.Key, file => Call.WriteFile(Path.Combine(folder, file.Key), file.Value));
-        Show(call.Terminal, result, paths[Report.PageName]);
+            .ToDictionary(file => file.Key, file => UserPaths.Write(Path.Combine(folder, file.Key), file.Value));
+        Show(context.Terminal, result, paths[Report.PageName]);
         return result.Passed ? ExitCodes.Done : ExitCodes.Negative;
     }
 
@@ -137,10 +138,10 @@ internal static class EvaluateCommand
         ]);
     }
 
-    private static async Task<int> ListAsync(Call call)
+    private static async Task<int> ListAsync(CommandContext context)
     {
-        call.Terminal.List(
-            await new StoredRuns(call.Service.Storage).ListAsync(call.Cancel).ToListAsync(call.Cancel),
+        context.Terminal.List(
+            await new StoredRuns(context.Admin.Storage).ListAsync(context.Cancel).ToListAsync(context.Cancel),
             "No stored runs.",
             ["Started", "Verdict", "Regressions", "Claims reproduced", "Report blob"],
             run =>

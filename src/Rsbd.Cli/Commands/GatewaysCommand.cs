@@ -16,10 +16,10 @@ internal static class GatewaysCommand
         HelpName = "N",
     };
 
-    public static Verb Create(Terminal terminal) =>
+    public static ToolCommand Create(Terminal terminal) =>
         new("gateways", "Give gateways result queues of their own, and access to nothing more.", "rsbd gateways add harbour-gw")
         {
-            new Verb(
+            new ToolCommand(
                 "add",
                 "Create a gateway's result queue and print its access. Run it again for fresh access.",
                 "rsbd gateways add harbour-gw --days 90"
@@ -30,22 +30,20 @@ internal static class GatewaysCommand
             }
                 .OnStorage()
                 .Does(terminal, AddAsync),
-            new Verb("list", "List the gateways.", "rsbd gateways list")
+            new ToolCommand("list", "List the gateways.", "rsbd gateways list")
                 .OnStorage()
-                .Does(
-                    terminal,
-                    async call =>
-                        call.Terminal.List(
-                            await call
-                                .Service.Gateways.ListAsync(call.Cancel)
-                                .Select(name => new { Name = name, Queue = StorageNames.ResultsOf(name) })
-                                .ToListAsync(call.Cancel),
-                            "No gateways.",
-                            ["Gateway", "Result queue"],
-                            gateway => [gateway.Name, gateway.Queue]
-                        )
+                .Does(terminal, async context =>
+                    context.Terminal.List(
+                        await context
+                            .Admin.Gateways.ListAsync(context.Cancel)
+                            .Select(name => new { Name = name, Queue = StorageNames.ResultsOf(name) })
+                            .ToListAsync(context.Cancel),
+                        "No gateways.",
+                        ["Gateway", "Result queue"],
+                        gateway => [gateway.Name, gateway.Queue]
+                    )
                 ),
-            new Verb(
+            new ToolCommand(
                 "remove",
                 "Remove a gateway and its queue, with any unread results. Its placements stay.",
                 "rsbd gateways remove harbour-gw"
@@ -57,19 +55,19 @@ internal static class GatewaysCommand
                 .Does(terminal, RemoveAsync),
         };
 
-    private static string NameOf(Call call) =>
-        Names.Gateway(call.Get(Name))
-        ?? throw new BadInputException($"The name is '{Names.Excerpt(call.Get(Name))}', but {Names.GatewayRule}.");
+    private static string NameOf(CommandContext context) =>
+        Names.Gateway(context.Get(Name))
+        ?? throw new BadInputException($"The name is '{Names.Excerpt(context.Get(Name))}', but {Names.GatewayRule}.");
 
-    private static async Task AddAsync(Call call)
+    private static async Task AddAsync(CommandContext context)
     {
-        var access = await call.Service.Gateways.AddAsync(
-            NameOf(call),
-            TimeSpan.FromDays(call.Whole(Days, 1, 3650) ?? DefaultDays),
-            call.Cancel
+        var access = await context.Admin.Gateways.AddAsync(
+            NameOf(context),
+            TimeSpan.FromDays(context.Whole(Days, 1, 3650) ?? DefaultDays),
+            context.Cancel
         );
-        call.Terminal.Record(access);
-        call.Terminal.Say(
+        context.Terminal.Record(access);
+        context.Terminal.Say(
             $"The gateway '{access.Name}' puts \"replyTo\": \"{access.Name}\" in its requests.",
             "",
             "Send requests to:",
@@ -80,7 +78,7 @@ internal static class GatewaysCommand
         );
         if (access.ExpiresAt is { } expiry)
         {
-            call.Terminal.Say(
+            context.Terminal.Say(
                 $"These addresses are secrets. They allow adding requests and reading these results, until {expiry:u}.",
                 "On Azure, reading may take 30 s to start working."
             );
@@ -89,7 +87,7 @@ internal static class GatewaysCommand
 
         string Grant(string role, string queue) =>
             $"  az role assignment create --assignee GATEWAY_IDENTITY --role \"Storage Queue Data {role}\" --scope ACCOUNT_RESOURCE_ID/queueServices/default/queues/{queue}";
-        call.Terminal.Say(
+        context.Terminal.Say(
             "Without the account's key no access can be signed. Give the gateway's own identity these roles:",
             Grant("Message Sender", StorageNames.Requests),
             Grant("Message Processor", StorageNames.ResultsOf(access.Name)),
@@ -97,11 +95,11 @@ internal static class GatewaysCommand
         );
     }
 
-    private static async Task RemoveAsync(Call call)
+    private static async Task RemoveAsync(CommandContext context)
     {
-        var name = NameOf(call);
-        await call.Service.Gateways.RemoveAsync(name, call.Cancel);
-        call.Terminal.Record(new { Name = name, Removed = true });
-        call.Terminal.Say($"Removed the gateway '{name}'. Its placements stay; 'rsbd release ID --force' releases one.");
+        var name = NameOf(context);
+        await context.Admin.Gateways.RemoveAsync(name, context.Cancel);
+        context.Terminal.Record(new { Name = name, Removed = true });
+        context.Terminal.Say($"Removed the gateway '{name}'. Its placements stay; 'rsbd release ID --force' releases one.");
     }
 }

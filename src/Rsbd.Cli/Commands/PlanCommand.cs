@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
 using Rsbd.Core;
-using Rsbd.Service;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Settings;
 
 namespace Rsbd.Cli.Commands;
 
@@ -21,8 +21,8 @@ internal static class PlanCommand
         Required = true,
     };
 
-    public static Verb Create(Terminal terminal) =>
-        new Verb(
+    public static ToolCommand Create(Terminal terminal) =>
+        new ToolCommand(
             "plan",
             "Plan requests in turn, with no storage. Accepted plans keep their capacity.",
             "rsbd plan samples/requests.jsonl --sites samples/sites.csv --algorithm exact"
@@ -33,26 +33,26 @@ internal static class PlanCommand
             SettingOptions.Algorithm,
             SettingOptions.MaxPerSite,
             SettingOptions.OverAllocation,
-            Call.PoolOption,
-            Call.EncodingOption,
+            CommonOptions.Pool,
+            CommonOptions.Encoding,
         }
             .WithJson()
-            .Runs(terminal, call => Task.FromResult(Run(call)));
+            .Runs(terminal, context => Task.FromResult(Run(context)));
 
     /// <summary>There is one set of sites, so requests share it whatever pool they name.</summary>
-    private static int Run(Call call)
+    private static int Run(CommandContext context)
     {
         var pool = new Pool(
             Request.DefaultPool,
-            SettingOptions.Read(call)(new()),
-            new SiteList(call.ReadSites(call.Get(Sites)!).Sites)
+            SettingOptions.Read(context)(new()),
+            new SiteList(context.ReadSites(context.Get(Sites)!).Sites)
         );
         var placements = new Dictionary<(string Pool, string Id), Placement>();
         var results = new List<Result>();
         var now = new ServiceOptions().Now();
-        foreach (var (request, refusal) in call.ReadRequests(call.Get(Requests)).Entries)
+        foreach (var (request, refusal) in context.ReadRequests(context.Get(Requests)).Entries)
         {
-            call.Cancel.ThrowIfCancellationRequested();
+            context.Cancel.ThrowIfCancellationRequested();
             if (request is null)
             {
                 results.Add(refusal!.ToResult());
@@ -70,6 +70,6 @@ internal static class PlanCommand
             results.Add(answer);
         }
 
-        return call.Terminal.Answers(results);
+        return context.Terminal.Answers(results);
     }
 }

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
-using Rsbd.Service.Delivery;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Requests;
+using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Cli.Commands;
 
@@ -14,11 +15,11 @@ internal static class PoisonCommand
     };
     private static readonly Option<bool> All = new("--all") { Description = "Every kept request" };
 
-    public static Verb Create(Terminal terminal) =>
+    public static ToolCommand Create(Terminal terminal) =>
         new("poison", "Manage requests that failed on every delivery.", "rsbd poison list")
         {
-            new Verb("list", "List the kept requests.", "rsbd poison list").OnStorage().Does(terminal, ListAsync),
-            new Verb(
+            new ToolCommand("list", "List the kept requests.", "rsbd poison list").OnStorage().Does(terminal, ListAsync),
+            new ToolCommand(
                 "resend",
                 "Have the app handle kept requests again. Each leaves the list once it is answered.",
                 "rsbd poison resend --all"
@@ -28,25 +29,25 @@ internal static class PoisonCommand
                 All,
             }
                 .OnStorage()
-                .Does(terminal, call =>
+                .Does(terminal, context =>
                     EachAsync(
-                        call,
+                        context,
                         "Sent again",
                         kept => kept.Request is not null,
-                        id => new UpkeepJob(Resend: id).SendAsync(call.Service.Storage, call.Cancel)
+                        id => new UpkeepJob(Resend: id).SendAsync(context.Admin.Storage, context.Cancel)
                     )
                 ),
-            new Verb("drop", "Forget kept requests.", "rsbd poison drop --all") { Ids, All }
+            new ToolCommand("drop", "Forget kept requests.", "rsbd poison drop --all") { Ids, All }
                 .OnStorage()
-                .Does(terminal, call =>
-                    EachAsync(call, "Dropped", _ => true, id => call.Service.Kept.DropAsync(id, call.Cancel))
+                .Does(terminal, context =>
+                    EachAsync(context, "Dropped", _ => true, id => context.Admin.Kept.DropAsync(id, context.Cancel))
                 ),
         };
 
-    private static async Task ListAsync(Call call) =>
-        call.Terminal.List(
-            await call
-                .Service.Kept.ListAsync(call.Cancel)
+    private static async Task ListAsync(CommandContext context) =>
+        context.Terminal.List(
+            await context
+                .Admin.Kept.ListAsync(context.Cancel)
                 .Select(kept => new
                 {
                     kept.MessageId,
@@ -55,7 +56,7 @@ internal static class PoisonCommand
                     kept.Request?.Pool,
                     kept.Request?.Action,
                 })
-                .ToListAsync(call.Cancel),
+                .ToListAsync(context.Cancel),
             "No kept requests.",
             ["Message", "Kept since", "Id", "Pool", "Action"],
             kept =>
@@ -68,15 +69,20 @@ internal static class PoisonCommand
                 ]
         );
 
-    private static async Task EachAsync(Call call, string done, Func<KeptRequest, bool> applies, Func<string, Task> act)
+    private static async Task EachAsync(
+        CommandContext context,
+        string done,
+        Func<KeptRequest, bool> applies,
+        Func<string, Task> act
+    )
     {
-        var ids = call.Get(Ids);
-        var kept = await call
-            .Service.Kept.ListAsync(call.Cancel)
+        var ids = context.Get(Ids);
+        var kept = await context
+            .Admin.Kept.ListAsync(context.Cancel)
             .Where(applies)
             .Select(kept => kept.MessageId)
-            .ToListAsync(call.Cancel);
-        if (call.Get(All) == ids.Length > 0)
+            .ToListAsync(context.Cancel);
+        if (context.Get(All) == ids.Length > 0)
         {
             throw new BadInputException("Give either message ids or --all.");
         }
@@ -88,13 +94,13 @@ internal static class PoisonCommand
             );
         }
 
-        IReadOnlyList<string> chosen = call.Get(All) ? kept : ids;
+        IReadOnlyList<string> chosen = context.Get(All) ? kept : ids;
         foreach (var id in chosen)
         {
             await act(id);
-            call.Terminal.Record(new { MessageId = id });
+            context.Terminal.Record(new { MessageId = id });
         }
 
-        call.Terminal.Say($"{done}: {Words.Count(chosen.Count, "request")}.");
+        context.Terminal.Say($"{done}: {Words.Count(chosen.Count, "request")}.");
     }
 }

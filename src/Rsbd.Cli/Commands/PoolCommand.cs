@@ -5,16 +5,15 @@ namespace Rsbd.Cli.Commands;
 
 internal static class PoolCommand
 {
-    public static Verb Create(Terminal terminal) =>
+    public static ToolCommand Create(Terminal terminal) =>
         new("pool", "Show and change pools' settings.", "rsbd pool set --algorithm exact")
         {
-            new Verb("show", "Show a pool's settings and totals.", "rsbd pool show --pool harbour")
+            new ToolCommand("show", "Show a pool's settings and totals.", "rsbd pool show --pool harbour")
                 .OnPool()
-                .Does(
-                    terminal,
-                    async call => call.Terminal.Pools([(await call.Service.Inventory.SnapshotAsync(call.Pool, call.Cancel)).Pool])
+                .Does(terminal, async context =>
+                    context.Terminal.Pools([(await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool])
                 ),
-            new Verb(
+            new ToolCommand(
                 "set",
                 "Change a pool's settings. Placements that exist stay as they are.",
                 "rsbd pool set --algorithm exact --max-per-site 2"
@@ -26,32 +25,36 @@ internal static class PoolCommand
             }
                 .OnPool()
                 .Does(terminal, SetAsync),
-            new Verb("list", "List the pools.", "rsbd pool list").OnStorage().Does(terminal, ListAsync),
+            new ToolCommand("list", "List the pools.", "rsbd pool list").OnStorage().Does(terminal, ListAsync),
         };
 
-    private static async Task SetAsync(Call call)
+    private static async Task SetAsync(CommandContext context)
     {
         if (
-            (call.Get(SettingOptions.Algorithm) ?? call.Get(SettingOptions.MaxPerSite) ?? call.Get(SettingOptions.OverAllocation))
+            (
+                context.Get(SettingOptions.Algorithm)
+                ?? context.Get(SettingOptions.MaxPerSite)
+                ?? context.Get(SettingOptions.OverAllocation)
+            )
             is null
         )
         {
             throw new BadInputException("Give a setting to change: --algorithm, --max-per-site or --over-allocation.");
         }
 
-        call.Terminal.Pools([
-            (await call.Service.Inventory.ConfigureAsync(call.Pool, SettingOptions.Read(call), call.Cancel)).After,
+        context.Terminal.Pools([
+            (await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel)).After,
         ]);
     }
 
-    private static async Task ListAsync(Call call)
+    private static async Task ListAsync(CommandContext context)
     {
-        var ledger = call.Service.Ledger;
+        var ledger = context.Admin.Ledger;
         var snapshots = ledger
-            .PoolsAsync(call.Cancel)
-            .Select(async (name, cancel) => await ledger.Rows(name).SnapshotAsync(null, cancel));
-        call.Terminal.Pools(
-            await snapshots.Where(snapshot => snapshot is not null).Select(snapshot => snapshot!.Pool).ToListAsync(call.Cancel)
+            .PoolsAsync(context.Cancel)
+            .Select(async (name, cancel) => await ledger.Reader(name).SnapshotAsync(null, cancel));
+        context.Terminal.Pools(
+            await snapshots.Where(snapshot => snapshot is not null).Select(snapshot => snapshot!.Pool).ToListAsync(context.Cancel)
         );
     }
 }

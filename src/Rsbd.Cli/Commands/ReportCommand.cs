@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
 
 namespace Rsbd.Cli.Commands;
@@ -12,8 +13,8 @@ internal static class ReportCommand
         DefaultValueFactory = _ => "rsbd-report.html",
     };
 
-    public static Verb Create(Terminal terminal) =>
-        new Verb(
+    public static ToolCommand Create(Terminal terminal) =>
+        new ToolCommand(
             "report",
             "Write one HTML page on a pool: load, cost, margins, and what each site's failure would hurt.",
             "rsbd report --out pool.html"
@@ -22,21 +23,15 @@ internal static class ReportCommand
             Out,
         }
             .OnPool()
-            .Does(
-                terminal,
-                async call =>
-                {
-                    var placements = await call.Service.Placements.ListAsync(call.Pool, withEnded: false, call.Cancel);
-                    var snapshot = await call.Service.Inventory.SnapshotAsync(call.Pool, call.Cancel);
-                    var target = Directory.Exists(call.Get(Out))
-                        ? Path.Combine(call.Get(Out)!, "rsbd-report.html")
-                        : call.Get(Out)!;
-                    var path = Call.WriteFile(
-                        target,
-                        PoolPage.Render(new PoolOutlook(snapshot.Pool, placements), DateTime.UtcNow)
-                    );
-                    call.Terminal.Record(new { Report = path });
-                    call.Terminal.Say($"Wrote {path}");
-                }
-            );
+            .Does(terminal, async context =>
+            {
+                var placements = await context.Admin.Placements.ListAsync(context.Pool, withEnded: false, context.Cancel);
+                var snapshot = await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel);
+                var target = Directory.Exists(context.Get(Out))
+                    ? Path.Combine(context.Get(Out)!, "rsbd-report.html")
+                    : context.Get(Out)!;
+                var path = UserPaths.Write(target, PoolPage.Render(new PoolOutlook(snapshot.Pool, placements), DateTime.UtcNow));
+                context.Terminal.Record(new { Report = path });
+                context.Terminal.Say($"Wrote {path}");
+            });
 }

@@ -27,11 +27,11 @@ internal static class SettingOptions
     };
 
     /// <summary>Checks the options now, and gives what they do to any settings.</summary>
-    public static Func<PoolSettings, PoolSettings> Read(Call call)
+    public static Func<PoolSettings, PoolSettings> Read(CommandContext context)
     {
-        var algorithm = call.Read<Algorithm?>(Algorithm, text => Values.Choice<Algorithm>(text));
-        var maxPerSite = call.Whole(MaxPerSite, 1, Limits.MaxPerSite);
-        var overAllocation = call.Read<double?>(OverAllocation, text =>
+        var algorithm = context.Read<Algorithm?>(Algorithm, text => Values.Choice<Algorithm>(text));
+        var maxPerSite = context.Whole(MaxPerSite, 1, Limits.MaxPerSite);
+        var overAllocation = context.Read<double?>(OverAllocation, text =>
         {
             var number = WrittenNumber.Read(text);
             var most = (decimal)Limits.MaxOverAllocation;

@@ -19,26 +19,26 @@ internal static class SitesCommand
         Required = true,
     };
 
-    public static Verb Create(Terminal terminal) =>
+    public static ToolCommand Create(Terminal terminal) =>
         new("sites", "Manage a pool's sites.", "rsbd sites import samples/sites.csv")
         {
-            new Verb(
+            new ToolCommand(
                 "import",
                 "Add and update sites, creating the pool. What is in use stays in use.",
                 "rsbd sites import samples/sites.csv --pool harbour"
             )
             {
                 File,
-                Call.EncodingOption,
+                CommonOptions.Encoding,
             }
                 .OnPool()
                 .Does(terminal, ImportAsync),
-            new Verb("list", "List the sites, with their use and state.", "rsbd sites list --json")
+            new ToolCommand("list", "List the sites, with their use and state.", "rsbd sites list --json")
                 .OnPool()
-                .Does(terminal, async call =>
-                    call.Terminal.Sites((await call.Service.Inventory.SnapshotAsync(call.Pool, call.Cancel)).Pool.Sites)
+                .Does(terminal, async context =>
+                    context.Terminal.Sites((await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool.Sites)
                 ),
-            new Verb(
+            new ToolCommand(
                 "set",
                 "Set a site's state. Chains on a site that is down or draining are repaired or moved at once.",
                 "rsbd sites set depot-east --state down"
@@ -49,32 +49,32 @@ internal static class SitesCommand
             }
                 .OnPool()
                 .Does(terminal, SetAsync),
-            new Verb("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
+            new ToolCommand("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
                 .OnPool()
-                .Does(terminal, async call =>
-                    call.Terminal.Edited(
-                        await call.Service.Inventory.RemoveAsync(call.Pool, call.Get(Id), call.Cancel),
-                        $"Removed the site '{call.Get(Id)}'."
+                .Does(terminal, async context =>
+                    context.Terminal.Edited(
+                        await context.Admin.Inventory.RemoveAsync(context.Pool, context.Get(Id), context.Cancel),
+                        $"Removed the site '{context.Get(Id)}'."
                     )
                 ),
         };
 
-    private static async Task ImportAsync(Call call)
+    private static async Task ImportAsync(CommandContext context)
     {
-        var sites = call.ReadSites(call.Get(File)).Sites;
-        var edit = await call.Service.Inventory.ImportAsync(call.Pool, sites, call.Cancel);
-        call.Terminal.Edited(
+        var sites = context.ReadSites(context.Get(File)).Sites;
+        var edit = await context.Admin.Inventory.ImportAsync(context.Pool, sites, context.Cancel);
+        context.Terminal.Edited(
             edit,
-            $"Imported {Words.Count(sites.Count, "site")} into the pool '{call.Pool}', which now has {edit.After.Sites.Count}."
+            $"Imported {Words.Count(sites.Count, "site")} into the pool '{context.Pool}', which now has {edit.After.Sites.Count}."
         );
     }
 
-    private static async Task SetAsync(Call call)
+    private static async Task SetAsync(CommandContext context)
     {
-        var id = call.Get(Id);
-        var state = call.Read(State, Values.Choice<SiteState>);
-        call.Terminal.Edited(
-            await call.Service.Inventory.SetStateAsync(call.Pool, id, state, call.Cancel),
+        var id = context.Get(Id);
+        var state = context.Read(State, Values.Choice<SiteState>);
+        context.Terminal.Edited(
+            await context.Admin.Inventory.SetStateAsync(context.Pool, id, state, context.Cancel),
             $"The site '{id}' is {Words.Of(state)}."
         );
     }

@@ -56,14 +56,11 @@ internal sealed partial class Azurite : IAsyncDisposable
                     new[] { $"--{service}Host", "127.0.0.1", $"--{service}Port", $"{(options.Port == 0 ? 0 : options.Port + i)}" }
             ),
         ];
-        _process = Node.Start(
-            "node",
-            arguments,
-            start =>
-                start.Environment["AZURITE_ACCOUNTS"] = string.Join(
-                    ';',
-                    options.Accounts.Prepend(Account).Select(name => $"{name}:{Key}")
-                )
+        _process = Node.Start("node", arguments, start =>
+            start.Environment["AZURITE_ACCOUNTS"] = string.Join(
+                ';',
+                options.Accounts.Prepend(Account).Select(name => $"{name}:{Key}")
+            )
         );
         _data.UsedBy(_process);
         _process.OutputDataReceived += (_, line) => OnOutput(line.Data ?? "");

@@ -7,8 +7,10 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Rsbd.Cli.Admin;
 using Rsbd.Functions;
 using Rsbd.Service;
+using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
@@ -112,13 +114,13 @@ internal sealed partial class LocalHost : IAsyncDisposable, IWebJobsExceptionHan
 
                 settings
                     .AddInMemoryCollection([new(StorageNames.Connection, null)])
-                    .AddInMemoryCollection(StorageAccount.Settings(_options.Storage))
+                    .AddInMemoryCollection(StorageArgument.Settings(_options.Storage))
                     .AddInMemoryCollection(_options.Settings);
             })
             .ConfigureLogging(logging => logging.AddProvider(_options.Logs))
             .ConfigureServices(services =>
                 services
-                    .AddRsbd(_options.ConfigureClients)
+                    .AddRsbd(_options.Time, _options.ConfigureClients)
                     .AddSingleton<PlacementFunctions>()
                     .AddSingleton<EvaluationFunction>()
                     .AddSingleton<ITypeLocator>(this)

@@ -19,6 +19,9 @@ internal sealed record LocalHostOptions(string Storage)
     /// <summary>How soon the messages of a killed host come back. The default is 30 s.</summary>
     public TimeSpan RedeliverAfter { get; init; } = TimeSpan.FromSeconds(30);
 
+    /// <summary>The service's clock. The listeners keep the system's.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
     /// <summary>Changes the options of every storage client, the listeners' too.</summary>
     public Action<ClientOptions>? ConfigureClients { get; init; }
 

@@ -1,6 +1,6 @@
+using Rsbd.Cli.Admin;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
-using Rsbd.Service.Operations;
 
 namespace Rsbd.Cli.Output;
 

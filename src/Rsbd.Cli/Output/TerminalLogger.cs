@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Logging;
-using Rsbd.Service;
+using Rsbd.Service.Diagnostics;
 
 namespace Rsbd.Cli.Output;
 

@@ -13,7 +13,7 @@ public static class Limits
     public const int MaxPerSite = 8;
 
     /// <summary>
-    /// The most sites in one plan: a table transaction holds 100 rows, and the books need up to 10 of their own.
+    /// The most sites in one plan: a table transaction holds 100 rows, and the ledger needs up to 10 of its own.
     /// </summary>
     public const int MaxPlanSites = 90;
 

@@ -10,22 +10,22 @@ internal static class EiBaseline
 {
     public static Plan? Propose(Problem problem)
     {
-        var sketch = new Sketch(problem);
+        var draft = new BaselineDraft(problem);
         var vnfs = problem.Chain.Vnfs;
         var down = vnfs.Select(_ => 1.0).ToArray();
-        while (!sketch.ToPlan().MeetsTarget)
+        while (!draft.ToPlan().MeetsTarget)
         {
             var v = Array.IndexOf(down, down.Max());
             var staysAtZero = down.Count(chance => chance == 1) > 1;
-            if (sketch.Candidates(v).MaxBy(site => staysAtZero ? 0 : site.Reliability / site.UnitCost) is not { } best)
+            if (draft.Candidates(v).MaxBy(site => staysAtZero ? 0 : site.Reliability / site.UnitCost) is not { } best)
             {
                 return null;
             }
 
-            sketch.Add(v, best);
+            draft.Add(v, best);
             down[v] *= 1 - (best.Reliability * vnfs[v].Reliability);
         }
 
-        return sketch.ToPlan();
+        return draft.ToPlan();
     }
 }

@@ -10,7 +10,7 @@ internal static class RabaBaseline
 {
     public static Plan? Propose(Problem problem)
     {
-        var sketch = new Sketch(problem);
+        var draft = new BaselineDraft(problem);
         var vnfs = problem.Chain.Vnfs;
         var down = vnfs.Select(_ => 1.0).ToArray();
         while (down.Aggregate(1.0, (up, chance) => up * (1 - chance)) < problem.Chain.Target)
@@ -19,15 +19,15 @@ internal static class RabaBaseline
             var v = Enumerable
                 .Range(0, down.Length)
                 .MaxBy(v => down[v] * vnfs[v].Reliability / (1 - down[v]) / vnfs[v].Demand.Thousandths);
-            if (sketch.Candidates(v).MinBy(site => site.UnitCost) is not { } cheapest)
+            if (draft.Candidates(v).MinBy(site => site.UnitCost) is not { } cheapest)
             {
                 return null;
             }
 
-            sketch.Add(v, cheapest);
+            draft.Add(v, cheapest);
             down[v] *= 1 - vnfs[v].Reliability;
         }
 
-        return sketch.ToPlan();
+        return draft.ToPlan();
     }
 }

@@ -4,6 +4,7 @@ using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
 using Rsbd.Evaluation.Scenarios;
+using Rsbd.Evaluation.Verdicts;
 using static Rsbd.Evaluation.Contenders.Contender;
 using Series = Rsbd.Evaluation.Scenarios.Series;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using Rsbd.Core;
 using Rsbd.Evaluation.Contenders;
-using Rsbd.Evaluation.Verdicts;
 
 namespace Rsbd.Evaluation.Scenarios;
 

@@ -1,5 +1,4 @@
 using Rsbd.Evaluation.Contenders;
-using Rsbd.Evaluation.Reporting;
 using Rsbd.Evaluation.Scenarios;
 
 namespace Rsbd.Evaluation.Verdicts;

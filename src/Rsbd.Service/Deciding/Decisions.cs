@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Security.Cryptography;
 using System.Text;
 using Rsbd.Core;
+using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Deciding;

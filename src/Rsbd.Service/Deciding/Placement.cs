@@ -6,7 +6,7 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Service.Deciding;
 
 /// <summary>Instances that a placement holds. <paramref name="Vnf"/> is a position in the chain.</summary>
-internal sealed record Held(
+internal sealed record HeldInstances(
     int Vnf,
     string Site,
     int Count,
@@ -52,7 +52,7 @@ internal sealed record Placement
     public DateTime? ForgetAt { get; init; }
 
     /// <summary>Empty once it has ended.</summary>
-    public IReadOnlyList<Held> Instances { get; init; } = [];
+    public IReadOnlyList<HeldInstances> Instances { get; init; } = [];
 
     public double Cost { get; init; }
 
@@ -101,7 +101,12 @@ internal sealed record Placement
         {
             Instances =
             [
-                .. plan.Instances.Select(entry => new Held(entry.Vnf, entry.Site, entry.Count, primaries.Contains(entry))),
+                .. plan.Instances.Select(entry => new HeldInstances(
+                    entry.Vnf,
+                    entry.Site,
+                    entry.Count,
+                    primaries.Contains(entry)
+                )),
             ],
             Cost = Tidy(plan.Cost),
             Reliability = plan.Reliability,

@@ -44,37 +44,29 @@ internal static partial class LenientJson
     /// </summary>
     public static string FromPython(string text) =>
         PythonToken()
-            .Replace(
-                text,
-                token =>
-                    token.Value switch
-                    {
-                        ['"' or '/', ..] => token.Value,
-                        ['\'', .. var inner, _] => JsonSerializer.Serialize(Unescape(inner)),
-                        "True" or "False" => token.Value.ToLowerInvariant(),
-                        "None" => "null",
-                        _ => $"\"{token.Value}\"",
-                    }
-            );
+            .Replace(text, token => token.Value switch
+                {
+                    ['"' or '/', ..] => token.Value,
+                    ['\'', .. var inner, _] => JsonSerializer.Serialize(Unescape(inner)),
+                    "True" or "False" => token.Value.ToLowerInvariant(),
+                    "None" => "null",
+                    _ => $"\"{token.Value}\"",
+                });
 
     /// <summary>Undoes the escapes in a Python string or bytes literal.</summary>
     public static string Unescape(string literal) =>
         PythonEscape()
-            .Replace(
-                literal,
-                escape =>
-                    escape.Value[1] switch
-                    {
-                        'n' => "\n",
-                        'r' => "\r",
-                        't' => "\t",
-                        '\\' or '\'' or '"' => escape.Value[1..],
-                        _ => int.Parse(escape.ValueSpan[2..], NumberStyles.HexNumber, CultureInfo.InvariantCulture) is var code
-                        && code > 0xFFFF
-                            ? char.ConvertFromUtf32(code)
-                            : ((char)code).ToString(),
-                    }
-            );
+            .Replace(literal, escape => escape.Value[1] switch
+                {
+                    'n' => "\n",
+                    'r' => "\r",
+                    't' => "\t",
+                    '\\' or '\'' or '"' => escape.Value[1..],
+                    _ => int.Parse(escape.ValueSpan[2..], NumberStyles.HexNumber, CultureInfo.InvariantCulture) is var code
+                    && code > 0xFFFF
+                        ? char.ConvertFromUtf32(code)
+                        : ((char)code).ToString(),
+                });
 
     /// <summary>
     /// The parser's own message can quote the rest of the text, token and all, so only its position is passed on.

@@ -1,12 +1,19 @@
 using System.Text;
 using Microsoft.Extensions.Logging;
+using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Delivery;
 
 /// <summary>Puts a result on its gateway's queue, or on <c>sfc-results</c> where it names none that exists.</summary>
-internal sealed partial class ResultSender(StorageAccount storage, Gateways gateways, ResultEncoding encoding, ILogger logger)
+internal sealed partial class ResultSender(
+    StorageAccount storage,
+    GatewayRegister gateways,
+    ResultEncoding encoding,
+    ILogger logger
+)
 {
     public async Task SendAsync(Result result, string? gateway, Waiter? waiter, CancellationToken cancel)
     {

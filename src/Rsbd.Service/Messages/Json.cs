@@ -23,9 +23,8 @@ internal static partial class Json
     /// <summary>Even the relaxed encoder spends 12 bytes on a character that UTF-8 holds in 4, so those are put back.</summary>
     public static string Write<T>(T value) =>
         EscapedPair()
-            .Replace(
-                JsonSerializer.Serialize(value, Options),
-                match => match.Length == 2 ? match.Value : string.Concat(Unit(match.Groups[1]), Unit(match.Groups[2]))
+            .Replace(JsonSerializer.Serialize(value, Options), match =>
+                match.Length == 2 ? match.Value : string.Concat(Unit(match.Groups[1]), Unit(match.Groups[2]))
             );
 
     public static T Read<T>(string text) =>

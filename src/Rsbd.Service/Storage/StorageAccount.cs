@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Azure;
 using Azure.Core;
 using Azure.Data.Tables;
@@ -11,7 +10,7 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Service.Storage;
 
 /// <summary>The clients of one storage account, reached by connection string or by identity.</summary>
-internal sealed partial class StorageAccount
+internal sealed class StorageAccount
 {
     private readonly Lazy<BlobServiceClient> _blobs;
 
@@ -85,15 +84,6 @@ internal sealed partial class StorageAccount
         }
     }
 
-    /// <summary>
-    /// The settings for a connection string, or for an account's bare name, which is reached as the signed-in user.
-    /// </summary>
-    public static Dictionary<string, string?> Settings(string storage) =>
-        new() { [AccountName().IsMatch(storage) ? $"{StorageNames.Connection}:accountName" : StorageNames.Connection] = storage };
-
-    public static StorageAccount Open(string storage, Action<ClientOptions>? configure = null) =>
-        Open(new ConfigurationBuilder().AddInMemoryCollection(Settings(storage)).Build(), configure);
-
     public QueueClient Queue(string name) => Queues.GetQueueClient(name);
 
     public Task CreateMissingAsync(CancellationToken cancel) =>
@@ -132,7 +122,4 @@ internal sealed partial class StorageAccount
             : new ManagedIdentityCredential(
                 section["clientId"] is { } id ? ManagedIdentityId.FromUserAssignedClientId(id) : ManagedIdentityId.SystemAssigned
             );
-
-    [GeneratedRegex(@"^[a-z0-9]{3,24}\z")]
-    private static partial Regex AccountName();
 }

@@ -1,14 +1,17 @@
 using System.Diagnostics;
 using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Logging.Abstractions;
+using Rsbd.Cli.Admin;
+using Rsbd.Cli.Gateway;
 using Rsbd.Load;
+using Rsbd.Service.Settings;
 
 namespace Rsbd.Service.Tests.Support;
 
 /// <summary>
 /// One storage account and the service on it, under a clock that the test moves. Messages are handed straight to it.
 /// </summary>
-internal sealed class World(string connection) : TimeProvider
+internal sealed class World(string connection) : FastClock
 {
     public const string Pool = Request.DefaultPool;
 
@@ -28,6 +31,8 @@ internal sealed class World(string connection) : TimeProvider
     public DateTimeOffset Now { get; set; } = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
 
     public PlacementService Service => field ??= NewService();
+
+    public AdminClient Admin => field ??= NewAdmin();
 
     public StorageAccount Storage => Service.Storage;
 
@@ -52,16 +57,20 @@ internal sealed class World(string connection) : TimeProvider
 
     /// <summary>A service with caches of its own, as another host has.</summary>
     public PlacementService NewService(Action<Azure.Core.ClientOptions>? configure = null, ResultEncoding encoding = default) =>
-        new(StorageAccount.Open(connection, configure), new() { Time = this, ResultEncoding = encoding }, NullLogger.Instance);
+        new(StorageArgument.Open(connection, configure), new() { Time = this, ResultEncoding = encoding }, NullLogger.Instance);
+
+    /// <summary>The tool as another process runs it.</summary>
+    public AdminClient NewAdmin(Action<Azure.Core.ClientOptions>? configure = null) =>
+        new(StorageArgument.Open(connection, configure), new() { Time = this });
 
     public QueueMessage Message(string text) =>
         QueuesModelFactory.QueueMessage($"{Guid.NewGuid()}", "receipt", BinaryData.FromString(text), 1, insertedOn: Now);
 
     public QueueMessage Message(Request request) => Message(RequestEncoder.Encode(request));
 
-    public Task ImportAsync(params Site[] sites) => Service.Inventory.ImportAsync(Pool, sites, default);
+    public Task ImportAsync(params Site[] sites) => Admin.Inventory.ImportAsync(Pool, sites, default);
 
-    public Task SetAsync(string site, SiteState state) => Service.Inventory.SetStateAsync(Pool, site, state, default);
+    public Task SetAsync(string site, SiteState state) => Admin.Inventory.SetStateAsync(Pool, site, state, default);
 
     public Task EnqueueAsync(Request request) =>
         Storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(request), default);
@@ -119,14 +128,14 @@ internal sealed class World(string connection) : TimeProvider
         return texts;
     }
 
-    public async Task<SiteList> SitesAsync() => (await Service.Inventory.SnapshotAsync(Pool, default)).Pool.Sites;
+    public async Task<SiteList> SitesAsync() => (await Admin.Inventory.SnapshotAsync(Pool, default)).Pool.Sites;
 
     public async Task<decimal[]> UsedAsync() => [.. (await SitesAsync()).Select(site => site.Used.Value)];
 
     /// <summary>
-    /// Asserts that the audit is clean, that answers of one revision agree, and that the books are what the results seen
+    /// Asserts that the audit is clean, that answers of one revision agree, that the ledger is what the results seen
     /// say.
     /// </summary>
     public async Task AssertSoundAsync(Func<string, Chain>? chainOf = null) =>
-        Assert.Empty(await GatewayView.FaultsAsync(Service, Seen, chainOf ?? (_ => Pair)));
+        Assert.Empty(await GatewayView.FaultsAsync(Admin, Seen, chainOf ?? (_ => Pair)));
 }

@@ -1,0 +1,28 @@
+using Rsbd.Core;
+
+namespace Rsbd.Cli.Admin;
+
+/// <summary>A site whose recorded use is not the sum of what the placements hold there.</summary>
+internal sealed record Miscount(string Site, Quantity Recorded, Quantity Counted);
+
+/// <summary>What an audit found in a pool as one commit left it.</summary>
+/// <param name="Pool">The pool's name.</param>
+/// <param name="Sites">How many sites were recounted.</param>
+/// <param name="Placements">How many placements held capacity.</param>
+/// <param name="Miscounts">Faults in the counts, which a repair mends.</param>
+/// <param name="Faults">Broken promises, in a sentence each.</param>
+/// <param name="Notes">What an operator should know, but is recorded truly: degraded chains, sites past their capacity.</param>
+internal sealed record AuditReport(
+    string Pool,
+    int Sites,
+    int Placements,
+    IReadOnlyList<Miscount> Miscounts,
+    IReadOnlyList<string> Faults,
+    IReadOnlyList<string> Notes
+)
+{
+    public bool Clean => Miscounts.Count == 0 && Faults.Count == 0;
+
+    /// <summary>The miscounts that were mended before this audit.</summary>
+    public IReadOnlyList<Miscount>? Mended { get; init; }
+}

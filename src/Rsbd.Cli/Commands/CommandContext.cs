@@ -1,0 +1,70 @@
+using System.CommandLine;
+using Rsbd.Cli.Admin;
+using Rsbd.Cli.Files;
+using Rsbd.Cli.Output;
+using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Commands;
+
+/// <summary>One run of a command: its arguments, its terminal, and the storage that it names.</summary>
+internal sealed class CommandContext(ParseResult parsed, Terminal terminal, CancellationToken cancel)
+{
+    public Terminal Terminal => terminal;
+
+    public CancellationToken Cancel => cancel;
+
+    public string Pool => Read(CommonOptions.Pool, text => Values.Name(text, MessageLimits.NameLength)) ?? Request.DefaultPool;
+
+    public AdminClient Admin =>
+        field ??= AdminClient.Open(
+            Get(CommonOptions.Storage) ?? CommonOptions.StorageFromEnvironment ?? "UseDevelopmentStorage=true"
+        );
+
+    public T? Get<T>(Option<T> option) => parsed.GetValue(option);
+
+    public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
+
+    /// <summary>An option's value by the same rules as a message's field, or the type's default where it is not given.</summary>
+    public T? Read<T>(Option<string> option, Func<string, T> read)
+    {
+        try
+        {
+            return Get(option) is { } text ? read(text) : default;
+        }
+        catch (UnreadableException error)
+        {
+            throw new BadInputException($"{option.Name} {error.Message}.");
+        }
+    }
+
+    public int? Whole(Option<string> option, int least, int most) =>
+        Read<int?>(option, text =>
+            WrittenNumber.Read(text) is var number
+            && Values.InRange(number, Values.UsualMark(number), least, most) is var value
+            && decimal.IsInteger(value)
+                ? (int)value
+                : throw new UnreadableException($"is {Names.Excerpt(text)}; give a whole number")
+        );
+
+    public SiteFile ReadSites(string path)
+    {
+        var file = SiteFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
+        terminal.Warn(file.Note);
+        return file;
+    }
+
+    public RequestFile ReadRequests(string path)
+    {
+        var file = RequestFile.Parse(ReadFile(path, RequestFile.MaxMebibytes), Pool);
+        terminal.Warn(file.Note);
+        return file;
+    }
+
+    private FileText ReadFile(string path, int maxMebibytes) => UserPaths.Use("read", path, () =>
+        {
+            using var stream =
+                path == "-" ? terminal.OpenInput() : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            return FileText.Read(path == "-" ? "Standard input" : path, stream, maxMebibytes, Get(CommonOptions.Encoding));
+        });
+}

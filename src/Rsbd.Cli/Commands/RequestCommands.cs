@@ -1,0 +1,172 @@
+using System.CommandLine;
+using Rsbd.Cli.Gateway;
+using Rsbd.Cli.Output;
+using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Commands;
+
+/// <summary>The commands that act as a gateway: they send requests through the queue.</summary>
+internal static class RequestCommands
+{
+    private const int DefaultTimeout = 60;
+
+    private static readonly Argument<string> Id = new("ID") { Description = "The placement's id" };
+    private static readonly Option<bool> Wait = new("--wait")
+    {
+        Description = "Wait for the answers and show them. Other readers still get theirs",
+    };
+    private static readonly Option<bool> AlwaysWaits = new("--wait") { Hidden = true };
+    private static readonly Option<bool> DryRun = new("--dry-run")
+    {
+        Description = "Plan each request, reserve nothing, and wait for the answers",
+    };
+    private static readonly Option<bool> Force = new("--force")
+    {
+        Description = "Release as the operator, straight in the table, whatever the token",
+    };
+    private static readonly Option<string> Timeout = new("--timeout")
+    {
+        Description = $"Give up after this long without an answer [default: {DefaultTimeout}]",
+        HelpName = "SECONDS",
+    };
+    private static readonly Option<string> Token = new("--token")
+    {
+        Description = "The placement's token, if it has one [default: RSBD_TOKEN]",
+        HelpName = "SECRET",
+    };
+    private static readonly Option<string> Lease = new("--lease-seconds")
+    {
+        Description = "The new lease [default: the last one]",
+        HelpName = "SECONDS",
+    };
+
+    public static ToolCommand Submit(Terminal terminal) =>
+        new ToolCommand(
+            "submit",
+            "Send requests through the queue, as a gateway does.",
+            "rsbd submit samples/requests.jsonl --wait"
+        )
+        {
+            PlanCommand.Requests,
+            Wait,
+            DryRun,
+            Timeout,
+            CommonOptions.Encoding,
+        }
+            .OnPool()
+            .Runs(terminal, SubmitAsync);
+
+    public static ToolCommand Release(Terminal terminal) =>
+        new ToolCommand("release", "Release a placement, and wait for the answer.", "rsbd release cam-17")
+        {
+            Id,
+            Token,
+            Force,
+            Timeout,
+            AlwaysWaits,
+        }
+            .OnPool()
+            .Runs(terminal, ReleaseAsync);
+
+    public static ToolCommand Renew(Terminal terminal) =>
+        new ToolCommand("renew", "Renew a placement's lease, and wait for the answer.", "rsbd renew cam-17 --lease-seconds 3600")
+        {
+            Id,
+            Lease,
+            Token,
+            Timeout,
+            AlwaysWaits,
+        }
+            .OnPool()
+            .Runs(terminal, RenewAsync);
+
+    /// <summary>It is done whichever way the id ended, since nothing is held.</summary>
+    private static async Task<int> ReleaseAsync(CommandContext context)
+    {
+        Result[] answer = context.Get(Force)
+            ? [await context.Admin.Placements.ReleaseAsync(context.Pool, context.Get(Id), context.Cancel)]
+            : await AskAsync(context, [About(context, RequestAction.Release)]);
+        return Judge(context, answer[0], Status.Released, Status.Expired, Status.Rejected);
+    }
+
+    private static async Task<int> RenewAsync(CommandContext context)
+    {
+        var request = About(context, RequestAction.Renew) with
+        {
+            LeaseSeconds = context.Whole(Lease, 1, MessageLimits.LeaseSeconds),
+        };
+        return Judge(context, (await AskAsync(context, [request]))[0], Status.Accepted, Status.Degraded);
+    }
+
+    private static int Judge(CommandContext context, Result answer, params Status[] done)
+    {
+        var code = context.Terminal.Answers([answer]);
+        return done.Contains(answer.Status) ? ExitCodes.Done : Math.Max(code, ExitCodes.Negative);
+    }
+
+    private static async Task<int> SubmitAsync(CommandContext context)
+    {
+        var entries = context.ReadRequests(context.Get(PlanCommand.Requests)).Entries;
+        Request[] requests =
+        [
+            .. entries
+                .Select(entry => entry.Request)
+                .OfType<Request>()
+                .Select(request => request with { DryRun = request.DryRun || context.Get(DryRun) }),
+        ];
+        if (Array.Find(requests, request => request is { DryRun: true, Action: not RequestAction.Place }) is { } change)
+        {
+            throw new BadInputException(
+                $"--dry-run goes with the action place alone, and '{change.Id}' is a {Words.Of(change.Action)}. Nothing was sent."
+            );
+        }
+
+        if (context.Get(Wait) || context.Get(DryRun))
+        {
+            var answers = new Queue<Result>(await AskAsync(context, requests));
+            return context.Terminal.Answers([.. entries.Select(entry => entry.Refusal?.ToResult() ?? answers.Dequeue())]);
+        }
+
+        await new Submitter(context.Admin.Storage).SendAsync(requests, context.Cancel);
+        foreach (var request in requests)
+        {
+            context.Terminal.Record(
+                new
+                {
+                    request.Id,
+                    request.Pool,
+                    Sent = true,
+                }
+            );
+        }
+
+        context.Terminal.Say(
+            $"Sent {Words.Count(requests.Length, "request")}. The answers come on the result queue; --wait shows them here."
+        );
+        return context.Terminal.Answers([.. entries.Select(entry => entry.Refusal?.ToResult()).OfType<Result>()]);
+    }
+
+    private static Task<Result[]> AskAsync(CommandContext context, Request[] requests) =>
+        new Submitter(context.Admin.Storage).AskAsync(
+            requests,
+            TimeSpan.FromSeconds(context.Whole(Timeout, 1, 86_400) ?? DefaultTimeout),
+            context.Cancel
+        );
+
+    /// <summary>A request with no chain, checked as the service will check it.</summary>
+    private static Request About(CommandContext context, RequestAction action)
+    {
+        var token = context.Get(Token) ?? Environment.GetEnvironmentVariable("RSBD_TOKEN");
+        var request = new Request
+        {
+            Id = context.Get(Id),
+            Pool = context.Pool,
+            Action = action,
+            Token = token is null ? null : new(token),
+        };
+        return RequestDecoder.Decode(RequestEncoder.Encode(request)) is var decoded && decoded.Refusal is { } refusal
+            ? throw new BadInputException(refusal.Message)
+            : decoded.Request!;
+    }
+}

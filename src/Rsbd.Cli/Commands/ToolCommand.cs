@@ -1,0 +1,45 @@
+using System.CommandLine;
+using Rsbd.Cli.Output;
+
+namespace Rsbd.Cli.Commands;
+
+/// <summary>A command with an example for its help.</summary>
+internal sealed class ToolCommand(string name, string description, string example) : Command(name, description)
+{
+    public string Example => example;
+
+    /// <summary>Adds the options of a command that works on one pool in storage.</summary>
+    public ToolCommand OnPool()
+    {
+        Add(CommonOptions.Pool);
+        return OnStorage();
+    }
+
+    public ToolCommand OnStorage()
+    {
+        Add(CommonOptions.Storage);
+        return WithJson();
+    }
+
+    public ToolCommand WithJson()
+    {
+        Add(CommonOptions.Json);
+        return this;
+    }
+
+    public ToolCommand Runs(Terminal terminal, Func<CommandContext, Task<int>> run)
+    {
+        SetAction(
+            (parsed, cancel) =>
+                run(new CommandContext(parsed, terminal with { IsJson = parsed.GetValue(CommonOptions.Json) }, cancel))
+        );
+        return this;
+    }
+
+    /// <summary>For a command that is done unless it throws.</summary>
+    public ToolCommand Does(Terminal terminal, Func<CommandContext, Task> run) => Runs(terminal, async context =>
+        {
+            await run(context);
+            return ExitCodes.Done;
+        });
+}

@@ -1,0 +1,32 @@
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Gateway;
+
+/// <summary>Writes a request in the contract's clean form. Decoding it gives the same request, warnings included.</summary>
+internal static class RequestEncoder
+{
+    public static string Encode(Request request)
+    {
+        KeyValuePair<string, object?>[] known =
+        [
+            new("id", request.Id),
+            new("action", request.Action),
+            new("pool", request.Pool),
+            new("reliability", request.Chain?.Target),
+            new("vnfs", request.Chain?.Vnfs),
+            new("algorithm", request.Algorithm),
+            new("replyTo", request.ReplyTo),
+            new("token", request.Token?.Reveal()),
+            new("leaseSeconds", request.LeaseSeconds),
+            new("dryRun", request.DryRun ? true : null),
+            new("waiter", request.Waiter?.ToString()),
+        ];
+        var fields = new OrderedDictionary<string, object?>(known.Where(field => field.Value is not null));
+        foreach (var path in request.UnknownFields)
+        {
+            fields.TryAdd(path, null);
+        }
+
+        return Json.Write(fields);
+    }
+}

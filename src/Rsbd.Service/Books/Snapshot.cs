@@ -1,6 +1,0 @@
-using Rsbd.Service.Deciding;
-
-namespace Rsbd.Service.Books;
-
-/// <summary>A pool exactly as one commit left it.</summary>
-internal sealed record Snapshot(Head Head, Pool Pool);

@@ -1,0 +1,78 @@
+using System.Collections.Concurrent;
+using Azure.Data.Tables;
+using Azure.Storage.Queues;
+using Azure.Storage.Queues.Models;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Delivery;
+
+/// <summary>The register of gateways. A gateway exists while its row does, whatever became of its queue.</summary>
+internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time)
+{
+    public const string Policy = nameof(Policy);
+    public const string ExpiresAt = nameof(ExpiresAt);
+
+    /// <summary>
+    /// How long a host remembers that a gateway exists. Removing one waits this long, so it holds everywhere on return.
+    /// </summary>
+    public static readonly TimeSpan CacheTime = TimeSpan.FromSeconds(2);
+
+    private readonly ConcurrentDictionary<string, (long AskedAt, Lazy<Task<bool>> Exists)> _known = [];
+
+    private async Task<bool> IsRegisteredNowAsync(string name, CancellationToken cancel) =>
+        await storage.Table.FindAsync(Keys.Gateways, name, cancel) is not null;
+
+    /// <summary>Only a yes is remembered, so a new gateway works at once and unknown names take no memory.</summary>
+    public async Task<bool> IsRegisteredAsync(string name, CancellationToken cancel)
+    {
+        (long, Lazy<Task<bool>>) Ask() => (time.GetTimestamp(), new(() => IsRegisteredNowAsync(name, CancellationToken.None)));
+        var known = _known.AddOrUpdate(name, _ => Ask(), (_, old) => time.GetElapsedTime(old.AskedAt) < CacheTime ? old : Ask());
+        var exists = false;
+        try
+        {
+            exists = await known.Exists.Value.WaitAsync(cancel);
+            return exists;
+        }
+        finally
+        {
+            if (!exists)
+            {
+                _known.TryRemove(KeyValuePair.Create(name, known));
+            }
+        }
+    }
+
+    /// <summary>Makes a registered gateway's deleted queue again, with the policy that its access rests on.</summary>
+    /// <returns>False where the gateway is not registered.</returns>
+    public async Task<bool> RestoreQueueAsync(string name, CancellationToken cancel)
+    {
+        if (await storage.Table.FindAsync(Keys.Gateways, name, cancel) is not { } row)
+        {
+            return false;
+        }
+
+        var queue = storage.Queue(StorageNames.ResultsOf(name));
+        await queue.CreateIfNotExistsAsync(null, cancel);
+        if (queue.CanGenerateSasUri)
+        {
+            await SetPolicyAsync(queue, row, cancel);
+        }
+
+        return true;
+    }
+
+    /// <summary>Read and process, and nothing more. Azurite refuses a policy with no start.</summary>
+    public static async Task SetPolicyAsync(QueueClient queue, TableEntity gateway, CancellationToken cancel)
+    {
+        var policy = new QueueAccessPolicy
+        {
+            Permissions = "rp",
+            StartsOn = DateTimeOffset.UnixEpoch,
+            ExpiresOn = gateway.GetDateTimeOffset(ExpiresAt),
+        };
+        await queue.SetAccessPolicyAsync(
+            [new QueueSignedIdentifier { Id = gateway.GetString(Policy), AccessPolicy = policy }],
+            cancel
+        );
+    }
+}

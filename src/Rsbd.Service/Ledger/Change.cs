@@ -1,0 +1,27 @@
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+
+namespace Rsbd.Service.Ledger;
+
+/// <summary>What one operation asks a commit to do. Sites' use and the head's markers follow from it.</summary>
+internal abstract record Change
+{
+    /// <param name="Placement">The operation's id becomes this.</param>
+    /// <param name="OwesResult">No request will carry the news to its gateway, so the commit records that it is owed.</param>
+    public sealed record Put(Placement Placement, bool OwesResult = false) : Change;
+
+    /// <summary>The operation's id, which has ended, is forgotten.</summary>
+    public sealed record Forget : Change;
+
+    public sealed record PutSites(IReadOnlyList<Site> Sites) : Change;
+
+    public sealed record RemoveSite(string Id) : Change;
+
+    public sealed record Configure(PoolSettings Settings) : Change;
+
+    /// <summary>Every host must read every site again before its next commit, and every chain must be checked.</summary>
+    public sealed record Reload : Change;
+
+    /// <summary>The repairs that these markers asked for are done. A marker that has moved since stays.</summary>
+    public sealed record Repaired(long RecheckAt, long RetryAt) : Change;
+}

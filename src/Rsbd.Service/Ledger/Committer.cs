@@ -1,0 +1,217 @@
+using Azure;
+using Azure.Data.Tables;
+using Polly;
+using Rsbd.Service.Diagnostics;
+using Rsbd.Service.Format;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Ledger;
+
+/// <summary>Commits one pool's operations, a group at a time, by optimistic concurrency.</summary>
+/// <remarks>
+/// <para>
+/// An attempt decides the group on the host's <see cref="PoolCache"/>, and sends the changes as one transaction. That
+/// replaces the pool's head under the cached ETag, so it lands only if nobody has committed since. Answers are handed
+/// over only then. An attempt ends in one of five ways:
+/// </para>
+/// <list type="number">
+/// <item>It lands. The cache takes in the changes and is <see cref="CacheState.Presumed"/>.</item>
+/// <item>
+/// It has nothing to write, so no transaction checks the cache. The head is read to make it
+/// <see cref="CacheState.Confirmed"/>, and the group is decided again if the pool had changed.
+/// </item>
+/// <item>
+/// It conflicts on the head: another writer came first, and nothing was written. The cache is
+/// <see cref="CacheState.Stale"/>, so the next attempt refreshes it and decides every operation again.
+/// </item>
+/// <item>
+/// It conflicts on a placement's row: a <see cref="RowGuess"/> was wrong, and nothing was written. The group's guesses are
+/// dropped, so the next attempt reads their rows.
+/// </item>
+/// <item>
+/// Storage fails, and the transaction may or may not have landed. The cache is <see cref="CacheState.Stale"/>, and the
+/// operations fail, for their callers to try again.
+/// </item>
+/// </list>
+/// <para>
+/// A transaction whose reply was lost is the fifth case, or the third if the SDK sends it again. Either way the next
+/// attempt reads the rows that it wrote, and each operation finds its work done, as a repeated request does.
+/// </para>
+/// <para>
+/// Conflicts are retried without limit. <see cref="ContentionState"/> keeps them few, and lets a host that always loses win.
+/// There is one caller at a time. Storage calls take no cancellation, since one operation's leaving must not fail the rest.
+/// </para>
+/// </remarks>
+internal sealed class Committer
+{
+    // The pause stays short however often a commit loses, or the loser would only fall further behind.
+    private static readonly ResiliencePipeline<bool> UntilSettled = new ResiliencePipelineBuilder<bool>()
+        .AddRetry(
+            new()
+            {
+                ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome is { Exception: null, Result: false }),
+                MaxRetryAttempts = int.MaxValue,
+                DelayGenerator = attempt => ValueTask.FromResult<TimeSpan?>(Jitter(attempt.AttemptNumber)),
+            }
+        )
+        .Build();
+
+    private readonly TableClient _table;
+    private readonly string _pool;
+    private readonly PoolCache _cache;
+    private readonly Contention _contention;
+
+    public Committer(TableClient table, string pool, TimeProvider time)
+    {
+        var reader = new PoolReader(table, pool);
+        _table = table;
+        _pool = pool;
+        _cache = new(reader);
+        _contention = new(table, reader, time);
+    }
+
+    /// <summary>Whether it holds a snapshot, which it never does of a pool that does not exist.</summary>
+    public bool HasSnapshot => _cache.Snapshot is not null;
+
+    public ContentionState ContentionState => _contention.State;
+
+    /// <summary>Settles at least the first of the waiting operations, and as many more as fit one transaction.</summary>
+    /// <param name="takeGroup">Gives each attempt's operations, so that those that arrive during a lost one join the next.</param>
+    public async Task CommitAsync(Func<IReadOnlyList<PendingOperation>> takeGroup)
+    {
+        IReadOnlyList<PendingOperation> group = [];
+        try
+        {
+            await UntilSettled.ExecuteAsync(async _ =>
+            {
+                group = takeGroup();
+                return await AttemptAsync(group);
+            });
+        }
+        catch (Exception error)
+        {
+            _cache.MarkStale();
+            await FailOrRetryAloneAsync(group, error);
+        }
+    }
+
+    private static TimeSpan Jitter(int attempt) => TimeSpan.FromMilliseconds(Random.Shared.Next(4 << Math.Min(attempt, 4)));
+
+    /// <returns>False where the group must be tried again.</returns>
+    private async Task<bool> AttemptAsync(IReadOnlyList<PendingOperation> group)
+    {
+        _cache.EndConfirmation();
+        if (_cache.State == CacheState.Stale || _contention.State != ContentionState.Alone)
+        {
+            await RefreshAsync();
+            if (_cache.Snapshot is { } pool && !await _contention.MayCommitAsync(pool.Head))
+            {
+                _cache.MarkStale();
+                return false;
+            }
+        }
+
+        var decided = await DecideAsync(group);
+        if (decided.Transaction is null && _cache.State != CacheState.Confirmed)
+        {
+            var hadChanged = await RefreshAsync();
+            decided = hadChanged ? await DecideAsync(group) : decided;
+        }
+
+        if (decided.Transaction is { } transaction)
+        {
+            if (!await TrySubmitAsync(transaction, group))
+            {
+                return false;
+            }
+
+            Telemetry.Committed(decided.Operations.Count);
+        }
+
+        _contention.OnGroupFinished();
+        decided.Operations.ForEach(operation => operation.Complete());
+        return true;
+    }
+
+    private async Task<bool> RefreshAsync()
+    {
+        var hadChanged = await _cache.RefreshAsync();
+        _contention.OnHeadRead(showedOtherWriter: hadChanged);
+        return hadChanged;
+    }
+
+    private async Task<DecidedGroup> DecideAsync(IReadOnlyList<PendingOperation> group) =>
+        DecidedGroup.Decide(_pool, _cache.Snapshot, group, await _cache.FindRowsAsync(group));
+
+    /// <returns>False after a conflict, with the cache or the guesses corrected for the next attempt.</returns>
+    private async Task<bool> TrySubmitAsync(Transaction transaction, IReadOnlyList<PendingOperation> group)
+    {
+        var (after, actions) = transaction.ToActions(Keys.Partition(_pool));
+        try
+        {
+            var replies = (await _table.SubmitTransactionAsync(actions)).Value;
+            var etags = actions
+                .Zip(replies)
+                .ToDictionary(row => row.First.Entity.RowKey, row => row.Second.Headers.ETag ?? default);
+            _cache.Apply(transaction, after, etags);
+            return true;
+        }
+        catch (RequestFailedException error) when (StorageErrors.IsConflict(error))
+        {
+            var failedAction = (error as TableTransactionFailedException)?.FailedTransactionActionIndex ?? 0;
+            var failedKey = actions[failedAction].Entity.RowKey;
+            var hasNoTable = after.Head.Seq == 1 && StorageErrors.IsMissing(error);
+            if (failedKey == Keys.Head && !hasNoTable)
+            {
+                OnHeadConflict();
+            }
+            else if (failedKey.StartsWith(Keys.Placements, StringComparison.Ordinal))
+            {
+                OnRowConflict(group, failedKey);
+            }
+            else
+            {
+                throw;
+            }
+
+            return false;
+        }
+    }
+
+    private void OnHeadConflict()
+    {
+        Telemetry.Conflicted();
+        _contention.OnCommitLost();
+        _cache.MarkStale();
+    }
+
+    /// <summary>Storage names only the first row that failed. Wrong guesses come in floods, so none is tried again.</summary>
+    private void OnRowConflict(IReadOnlyList<PendingOperation> group, string failedKey)
+    {
+        foreach (var operation in group)
+        {
+            operation.Guess = null;
+            if (operation.Id is { } id && Keys.Placement(id) == failedKey)
+            {
+                _cache.DropRow(id);
+            }
+        }
+    }
+
+    /// <summary>Where one operation may have caused the error, each is tried alone, so that the others do not fail with it.</summary>
+    private async Task FailOrRetryAloneAsync(IReadOnlyList<PendingOperation> group, Exception error)
+    {
+        var oneMayBeAtFault = group.Count > 1 && !StorageErrors.MayPass(error) && error is not NewerFormatException;
+        foreach (var operation in group.Where(operation => !operation.IsOver))
+        {
+            if (oneMayBeAtFault)
+            {
+                await CommitAsync(() => [operation]);
+            }
+            else
+            {
+                operation.Fail(error);
+            }
+        }
+    }
+}

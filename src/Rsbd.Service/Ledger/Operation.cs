@@ -1,0 +1,25 @@
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+
+namespace Rsbd.Service.Ledger;
+
+/// <summary>A pure decision to run against a pool. It may run several times, and only the run that commits counts.</summary>
+/// <param name="Decide">
+/// Gets the pool (null where there is none) and what is stored of <see cref="Id"/>; gives an answer and a change, if any.
+/// </param>
+internal sealed record Operation<T>(Func<Snapshot?, Placement?, (T Answer, Change? Change)> Decide)
+{
+    /// <summary>The placement that it concerns.</summary>
+    public string? Id { get; init; }
+
+    /// <summary>What the id's row probably is. Without a guess, a row that is not cached is read.</summary>
+    public RowGuess? Guess { get; init; }
+
+    /// <summary>A missing pool is shown to it as an empty one, which its change then creates.</summary>
+    public bool CreatesPool { get; init; }
+}
+
+/// <summary>An operation's answer, once its commit has landed.</summary>
+/// <param name="Answer">What it decided.</param>
+/// <param name="WantsUpkeep">Its change left work that should not wait for the next sweep.</param>
+internal readonly record struct Committed<T>(T Answer, bool WantsUpkeep);

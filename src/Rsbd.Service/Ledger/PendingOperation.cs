@@ -1,0 +1,73 @@
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+
+namespace Rsbd.Service.Ledger;
+
+/// <summary>An operation that waits for its commit.</summary>
+internal abstract class PendingOperation
+{
+    public string? Id { get; init; }
+
+    /// <summary>The operation's guess, until a commit shows that some guess in its group was wrong.</summary>
+    public RowGuess? Guess { get; set; }
+
+    public bool CreatesPool { get; init; }
+
+    public bool WantsUpkeep { get; set; }
+
+    /// <summary>It has been answered, has failed, or was cancelled.</summary>
+    public abstract bool IsOver { get; }
+
+    public abstract Change? Decide(Snapshot? snapshot, Placement? stored);
+
+    /// <summary>Hands over the answer of the last <see cref="Decide"/>.</summary>
+    public abstract void Complete();
+
+    public abstract void Fail(Exception error);
+}
+
+internal sealed class PendingOperation<T>(Operation<T> operation) : PendingOperation
+{
+    private readonly TaskCompletionSource<Committed<T>> _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private T? _answer;
+    private Exception? _error;
+
+    public override bool IsOver => _done.Task.IsCompleted;
+
+    /// <summary>Cancelling withdraws the operation, unless its commit is already under way.</summary>
+    public async Task<Committed<T>> WaitAsync(CancellationToken cancel)
+    {
+        await using var withdrawal = cancel.Register(() => _done.TrySetCanceled(cancel));
+        return await _done.Task;
+    }
+
+    public override Change? Decide(Snapshot? snapshot, Placement? stored)
+    {
+        try
+        {
+            (_answer, var change) = operation.Decide(snapshot, stored);
+            _error = null;
+            return change;
+        }
+        catch (Exception error)
+        {
+            // An error is an answer too: it may rest on a stale snapshot, so it waits for the commit like any other.
+            _error = error;
+            return null;
+        }
+    }
+
+    public override void Complete()
+    {
+        if (_error is null)
+        {
+            _done.TrySetResult(new(_answer!, WantsUpkeep));
+        }
+        else
+        {
+            Fail(_error);
+        }
+    }
+
+    public override void Fail(Exception error) => _done.TrySetException(error);
+}

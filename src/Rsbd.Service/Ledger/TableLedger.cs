@@ -1,0 +1,98 @@
+using Azure.Data.Tables;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Ledger;
+
+/// <summary>
+/// The only way to change a pool. Each pool has a <see cref="CommitQueue"/> of its own, and <see cref="Committer"/> explains
+/// how a change is committed.
+/// </summary>
+internal sealed class TableLedger(TableClient table, TimeProvider time)
+{
+    /// <summary>Past this many pools, an idle one's cache is dropped.</summary>
+    private const int MostCachedPools = 64;
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<string, CommitQueue> _queues = [];
+
+    public int CachedPools
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _queues.Count;
+            }
+        }
+    }
+
+    public PoolReader Reader(string pool) => new(table, pool);
+
+    public IAsyncEnumerable<string> PoolsAsync(CancellationToken cancel) =>
+        table.InPartitionAsync(Keys.Pools, cancel).Select(row => row.GetString("Name"));
+
+    /// <summary>
+    /// Lists a pool for the sweep. It comes before the pool's first commit, so that no crash leaves a pool unlisted.
+    /// </summary>
+    public Task ListPoolAsync(string pool, CancellationToken cancel) =>
+        table.PutAsync(new(Keys.Pools, Keys.Encode(pool)) { ["Name"] = pool }, cancel);
+
+    /// <summary>The pool, and one id's placement, no older than this call.</summary>
+    public async Task<(Snapshot? Snapshot, Placement? Stored)> ReadAsync(string pool, string? id, CancellationToken cancel)
+    {
+        var read = new Operation<(Snapshot?, Placement?)>((snapshot, stored) => ((snapshot, stored), null)) { Id = id };
+        return (await RunAsync(pool, read, cancel)).Answer;
+    }
+
+    /// <summary>Commits a change that concerns no one placement.</summary>
+    /// <returns>The pool as the change found it, or null where there is none.</returns>
+    public async Task<Snapshot?> ChangeAsync(string pool, Func<Snapshot, Change?> change, CancellationToken cancel)
+    {
+        var operation = new Operation<Snapshot?>((snapshot, _) => (snapshot, snapshot is null ? null : change(snapshot)));
+        return (await RunAsync(pool, operation, cancel)).Answer;
+    }
+
+    public Task<Committed<T>> RunAsync<T>(string pool, Operation<T> operation, CancellationToken cancel)
+    {
+        cancel.ThrowIfCancellationRequested();
+        var pending = new PendingOperation<T>(operation)
+        {
+            Id = operation.Id,
+            Guess = operation.Guess,
+            CreatesPool = operation.CreatesPool,
+        };
+        lock (_lock)
+        {
+            if (!_queues.TryGetValue(pool, out var queue))
+            {
+                queue = new(new Committer(table, pool, time), time, onIdle: () => DropCaches(pool));
+                _queues[pool] = queue;
+            }
+
+            queue.Add(pending);
+        }
+
+        return pending.WaitAsync(cancel);
+    }
+
+    /// <summary>Nothing is kept of a pool that does not exist, so requests cannot fill the memory with names.</summary>
+    private void DropCaches(string justUsed)
+    {
+        lock (_lock)
+        {
+            if (_queues.GetValueOrDefault(justUsed) is { IsIdle: true, HasSnapshot: false })
+            {
+                _queues.Remove(justUsed);
+            }
+            else if (
+                _queues.Count > MostCachedPools
+                && _queues.FirstOrDefault(other => other.Value.IsIdle && other.Key != justUsed).Key is { } idle
+            )
+            {
+                _queues.Remove(idle);
+            }
+        }
+    }
+}
