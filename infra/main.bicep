@@ -21,8 +21,8 @@ param allowSharedKeys bool = false
 @allowed(['plain', 'base64'])
 param resultEncoding string = 'plain'
 
-@description('NCRONTAB in UTC. A lease ends within one interval of its time. The stopped-timer alert expects a sweep every 30 minutes at least.')
-param sweepSchedule string = '0 * * * * *'
+@description('NCRONTAB in UTC. The sweep is a safety net for lost wake-ups. The stopped-timer alert expects one every two hours at least.')
+param sweepSchedule string = '0 */30 * * * *'
 
 @description('NCRONTAB in UTC. The stopped-timer alert expects a run every day.')
 param evaluationSchedule string = '0 0 3 * * *'

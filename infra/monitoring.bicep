@@ -7,8 +7,9 @@ param alertEmail string
 var alerts = [
   { name: 'poison', text: 'Poison message:', operator: 'GreaterThan', limit: 0, window: 'PT15M', every: 'PT15M', severity: 1, what: 'A request failed on every delivery. See rsbd poison list.' }
   { name: 'degraded', text: 'Chain degraded:', operator: 'GreaterThan', limit: 0, window: 'PT15M', every: 'PT15M', severity: 1, what: 'A chain runs below its target. See rsbd audit.' }
+  { name: 'damaged', text: 'Damaged row:', operator: 'GreaterThan', limit: 0, window: 'PT15M', every: 'PT15M', severity: 1, what: 'A stored row is damaged. See rsbd audit.' }
   { name: 'regression', text: 'Regression:', operator: 'GreaterThan', limit: 0, window: 'PT1H', every: 'PT1H', severity: 2, what: 'The evaluation found a regression. See rsbd evaluate --list.' }
-  { name: 'sweep-stopped', text: 'Sweep finished:', operator: 'LessThan', limit: 1, window: 'PT30M', every: 'PT15M', severity: 1, what: 'No sweep has finished, so leases are not expiring.' }
+  { name: 'sweep-stopped', text: 'Sweep finished:', operator: 'LessThan', limit: 1, window: 'PT2H', every: 'PT30M', severity: 2, what: 'No sweep has finished for two hours, so a lost wake-up would not be made up for.' }
   { name: 'evaluation-stopped', text: 'Evaluation finished:', operator: 'LessThan', limit: 1, window: 'P2D', every: 'PT6H', severity: 3, what: 'No evaluation has finished for two days.' }
 ]
 

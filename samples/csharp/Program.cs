@@ -2,6 +2,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Azure.Storage.Queues;
+using Gateway;
 
 static string Setting(string name) =>
     Environment.GetEnvironmentVariable(name) ?? throw new InvalidOperationException($"Set {name}.");
@@ -9,7 +10,9 @@ static string Setting(string name) =>
 var requests = new QueueClient(new Uri(Setting("RSBD_REQUESTS_URL")));
 var results = new QueueClient(new Uri(Setting("RSBD_RESULTS_URL")));
 var id = $"cam-{Guid.NewGuid():N}";
+var placements = new KnownPlacements();
 
+placements.Forget(id);
 await requests.SendMessageAsync(
     JsonSerializer.Serialize(
         new
@@ -37,16 +40,18 @@ await requests.SendMessageAsync(
     )
 );
 
-// Results come at least once and in any order. A real gateway keeps reading, and keeps the highest revision of each id.
+// A real gateway keeps reading: results also come unasked, when a site fails or a lease ends.
 for (var attempt = 0; attempt < 240; attempt++)
 {
     foreach (var message in (await results.ReceiveMessagesAsync(32)).Value)
     {
         Console.WriteLine(message.Body);
         await results.DeleteMessageAsync(message.MessageId, message.PopReceipt);
-        if (JsonNode.Parse(message.Body) is { } result && (string?)result["id"] == id)
+        var result = JsonNode.Parse(message.Body)!;
+        placements.Take(result);
+        if ((string?)result["id"] == id)
         {
-            return (string?)result["status"] == "accepted" ? 0 : 1;
+            return (string?)placements[id]?["status"] == "accepted" ? 0 : 1;
         }
     }
 

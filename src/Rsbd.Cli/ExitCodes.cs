@@ -6,7 +6,7 @@ internal static class ExitCodes
 {
     public const int Done = 0;
 
-    /// <summary>A rejection, a failed audit or a regression.</summary>
+    /// <summary>A rejection, a failed audit, a damaged row or a regression.</summary>
     public const int Negative = 1;
 
     public const int BadInput = 2;

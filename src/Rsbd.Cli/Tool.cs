@@ -88,6 +88,7 @@ internal static class Tool
         error switch
         {
             BadInputException or NewerFormatException => (ExitCodes.BadInput, error.Message),
+            DamagedRowException => (ExitCodes.Negative, error.Message),
             UnreachableServiceException => (ExitCodes.Unreachable, error.Message),
             AuthenticationFailedException => (
                 ExitCodes.Unreachable,

@@ -25,14 +25,14 @@ public sealed class PlacementFunctions(PlacementService service)
         CancellationToken cancel
     ) => service.HandlePoisonAsync(message, cancel);
 
-    /// <summary>Starts repairs and sends owed results at once, without waiting for the sweep.</summary>
+    /// <summary>Answers a wake-up: sends owed results, ends leases and takes a turn at repairs.</summary>
     [Function(nameof(Upkeep))]
     public Task Upkeep(
         [QueueTrigger(StorageNames.Upkeep, Connection = StorageNames.Connection)] QueueMessage message,
         CancellationToken cancel
     ) => service.HandleUpkeepAsync(message, cancel);
 
-    /// <summary>Expires leases, forgets ended ids and finishes interrupted work. A missed sweep needs no catching up.</summary>
+    /// <summary>Forgets ended ids and makes up for lost wake-ups. A missed sweep needs no catching up.</summary>
     [Function(nameof(Sweep))]
     public Task Sweep([TimerTrigger($"%{Schedules.Sweep}%", UseMonitor = false)] TimerInfo timer, CancellationToken cancel) =>
         service.SweepAsync(cancel);

@@ -33,11 +33,7 @@ internal static class Services
                 time,
                 Logger(provider)
             ))
-            .AddHostedService(provider => new StorageSetup(
-                provider.GetRequiredService<StorageAccount>(),
-                provider.GetRequiredService<ServiceOptions>(),
-                Logger(provider)
-            ));
+            .AddHostedService(provider => new StorageSetup(provider.GetRequiredService<PlacementService>(), Logger(provider)));
 
     private static ILogger Logger(IServiceProvider provider) =>
         provider.GetRequiredService<ILoggerFactory>().CreateLogger(Telemetry.Name);

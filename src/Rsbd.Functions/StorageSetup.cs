@@ -1,20 +1,17 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Rsbd.Service.Settings;
-using Rsbd.Service.Storage;
+using Rsbd.Service;
 
 namespace Rsbd.Functions;
 
-/// <summary>
-/// Creates missing queues and the table. It runs beside start-up, which must not wait on storage or fail with it.
-/// </summary>
-internal sealed partial class StorageSetup(StorageAccount storage, ServiceOptions options, ILogger logger) : BackgroundService
+/// <summary>Sets the service up on its storage. It runs beside start-up, which must not wait on storage or fail with it.</summary>
+internal sealed partial class StorageSetup(PlacementService service, ILogger logger) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         try
         {
-            await new OutageRetry(options.OutageLimit, options.Time).RunAsync(storage.CreateMissingAsync, stoppingToken);
+            await service.SetUpAsync(stoppingToken);
         }
         catch (Exception error) when (!stoppingToken.IsCancellationRequested)
         {
@@ -22,6 +19,9 @@ internal sealed partial class StorageSetup(StorageAccount storage, ServiceOption
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "Could not create the queues and the table; each is created when it is first written to")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Could not set up storage. Each queue is created when it is first written to, and the next sweep does the rest"
+    )]
     private partial void LogFailed(Exception error);
 }

@@ -2,7 +2,6 @@ using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Ledger;
-using Rsbd.Service.Messages;
 using Rsbd.Service.Requests;
 using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
@@ -13,44 +12,82 @@ namespace Rsbd.Service;
 /// <summary>
 /// The service on one storage account, with one entry for each trigger. A process needs one: it holds the caches.
 /// </summary>
-public sealed class PlacementService
+public sealed partial class PlacementService
 {
+    private readonly RequestHandler _requests;
     private readonly PoisonHandler _poison;
+    private readonly PoolUpkeep _upkeep;
+    private readonly OutageRetry _outageRetry;
+    private readonly Sweep _sweep;
+    private readonly ILogger _logger;
 
     internal PlacementService(StorageAccount storage, ServiceOptions options, ILogger logger)
     {
-        var gateways = new GatewayRegister(storage, options.Time);
-        var sender = new ResultSender(storage, gateways, options.ResultEncoding, logger);
+        var time = options.Time;
+        var damage = new DamageLog(time, logger);
+        var gateways = new GatewayRegister(storage, time, damage.Report);
+        var results = new ResultSender(storage, gateways, options.ResultEncoding, logger);
+        var news = new NewsSender(storage.Table, results, time);
+        var wakeUps = new WakeUps(storage, time);
+        var kept = new KeptRequests(storage.Table, damage.Report);
+        var allowance = new PlanningAllowance(time);
         Storage = storage;
-        Ledger = new(storage.Table, options.Time);
-        Requests = new(storage, Ledger, gateways, sender, options, logger);
-        Upkeep = new(storage, Ledger, new RepairRunner(Ledger), sender, options, logger);
-        _poison = new(storage, Ledger, new KeptRequests(storage.Table), Requests, options, logger);
+        Ledger = new(storage.Table, new(time, SendsResults: true, damage.Report));
+        Decider = new(Ledger, gateways, allowance, time);
+        _logger = logger;
+        _outageRetry = new(time, logger);
+        _requests = new(
+            Decider,
+            allowance,
+            results,
+            new FollowUp(news, wakeUps, _outageRetry, time),
+            kept,
+            _outageRetry,
+            time,
+            logger
+        );
+        _poison = new(storage, Ledger, kept, _requests, _outageRetry, time, logger);
+        _upkeep = new(storage, Ledger, news, wakeUps, _outageRetry, time);
+        _sweep = new(Ledger.Pools, _upkeep, _outageRetry, logger);
     }
 
     internal StorageAccount Storage { get; }
 
     internal TableLedger Ledger { get; }
 
-    internal RequestHandler Requests { get; }
-
-    internal PoolUpkeep Upkeep { get; }
+    internal RequestDecider Decider { get; }
 
     /// <summary>Decides, commits and answers a message from <c>sfc-requests</c>.</summary>
-    public Task HandleRequestAsync(QueueMessage message, CancellationToken cancel) => Requests.HandleAsync(message, cancel);
+    public Task HandleRequestAsync(QueueMessage message, CancellationToken cancel) => _requests.HandleAsync(message, cancel);
 
     /// <summary>Keeps a message from <c>sfc-requests-poison</c>, and answers it with its true state.</summary>
     public Task HandlePoisonAsync(QueueMessage message, CancellationToken cancel) => _poison.HandleAsync(message, cancel);
 
     /// <summary>Does the job that a message from <c>sfc-upkeep</c> points to.</summary>
-    public Task HandleUpkeepAsync(QueueMessage message, CancellationToken cancel) =>
-        Json.Read<UpkeepJob>(message.Body.ToString()) switch
+    public Task HandleUpkeepAsync(QueueMessage message, CancellationToken cancel)
+    {
+        switch (UpkeepJob.Parse(message.Body.ToString()))
         {
-            { Resend: { } messageId } => _poison.ResendAsync(messageId, cancel),
-            { Pool: { } pool } => Upkeep.TendAsync(pool, cancel),
-            _ => Task.CompletedTask,
-        };
+            case { Resend: { } messageId }:
+                return _poison.ResendAsync(messageId, cancel);
+            case { Pool: { } pool } wakeUp:
+                return _upkeep.TendAsync(pool, wakeUp.At, cancel);
+            default:
+                LogNoJob(_logger, message.MessageId);
+                return Task.CompletedTask;
+        }
+    }
 
     /// <summary>Expires leases, forgets ended ids after their retention, and finishes interrupted work, in every pool.</summary>
-    public Task SweepAsync(CancellationToken cancel) => Upkeep.SweepAsync(cancel);
+    public Task SweepAsync(CancellationToken cancel) => _sweep.RunOnScheduleAsync(cancel);
+
+    /// <summary>Creates missing queues and the table, and sweeps once: what version 1.0 stored has no wake-ups yet.</summary>
+    internal async Task SetUpAsync(CancellationToken cancel)
+    {
+        await _outageRetry.RunAsync(() => Storage.CreateMissingAsync(cancel), cancel);
+        await _sweep.RunAsync(cancel);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The message {MessageId} on " + StorageNames.Upkeep + " names no job, and is dropped")]
+    private static partial void LogNoJob(ILogger logger, string messageId);
 }

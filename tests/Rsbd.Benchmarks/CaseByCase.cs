@@ -14,7 +14,7 @@ internal static class CaseByCase
     public static void WarmUp()
     {
         var problems = Workloads.Stream(-1).Concat(Workloads.Separate(50, 30, 0, Fill.NearlyFull)).ToArray();
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 5; )
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 5;)
         {
             Array.ForEach(problems, problem => Array.ForEach(Algorithms, algorithm => Planner.Solve(problem, algorithm)));
         }

@@ -131,7 +131,7 @@ internal static class Oracle
             Math.Max(0, problem.MaxPerSite - running)
         );
         return from rest in Counts(problem, v, e + 1)
-            from count in Enumerable.Range(running, (int)more + 1)
-            select (int[])[count, .. rest];
+               from count in Enumerable.Range(running, (int)more + 1)
+               select (int[])[count, .. rest];
     }
 }

@@ -5,14 +5,35 @@ using Azure.Data.Tables;
 
 namespace Rsbd.Load;
 
-/// <summary>Storage calls as Azure would bill them: one for each HTTP request.</summary>
-internal sealed record Calls(long Table = 0, long Transactions = 0, long Failed = 0, long RowsRead = 0, long Queue = 0)
+/// <summary>Storage calls as Azure would bill them: one for each HTTP request. A wake-up counts once it has been handled.</summary>
+internal sealed record Calls(
+    long Table = 0,
+    long Transactions = 0,
+    long Failed = 0,
+    long RowsRead = 0,
+    long Queue = 0,
+    long WakeUps = 0
+)
 {
     public static Calls operator +(Calls a, Calls b) =>
-        new(a.Table + b.Table, a.Transactions + b.Transactions, a.Failed + b.Failed, a.RowsRead + b.RowsRead, a.Queue + b.Queue);
+        new(
+            a.Table + b.Table,
+            a.Transactions + b.Transactions,
+            a.Failed + b.Failed,
+            a.RowsRead + b.RowsRead,
+            a.Queue + b.Queue,
+            a.WakeUps + b.WakeUps
+        );
 
     public static Calls operator -(Calls a, Calls b) =>
-        new(a.Table - b.Table, a.Transactions - b.Transactions, a.Failed - b.Failed, a.RowsRead - b.RowsRead, a.Queue - b.Queue);
+        new(
+            a.Table - b.Table,
+            a.Transactions - b.Transactions,
+            a.Failed - b.Failed,
+            a.RowsRead - b.RowsRead,
+            a.Queue - b.Queue,
+            a.WakeUps - b.WakeUps
+        );
 }
 
 /// <summary>Counts the calls of every client that it is attached to, in the SDK's pipeline.</summary>
@@ -39,7 +60,14 @@ internal sealed class CallCounter
             var response = message.Response;
             var path = message.Request.Uri.Path;
             var call =
-                !isTable ? new Calls(Queue: 1)
+                !isTable
+                    ? new Calls(
+                        Queue: 1,
+                        WakeUps: message.Request.Method == RequestMethod.Delete
+                        && path.Contains("/sfc-upkeep/", StringComparison.Ordinal)
+                            ? 1
+                            : 0
+                    )
                 : path.EndsWith("$batch", StringComparison.Ordinal)
                     ? new(
                         Table: 1,

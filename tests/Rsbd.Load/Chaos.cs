@@ -1,9 +1,26 @@
 using System.Threading.Channels;
+using Rsbd.Core;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Load;
 
-/// <summary>Three hosts on one pool take mixed requests, while one of them is killed and started again, several times.</summary>
+/// <param name="Requests">How many mixed requests to send.</param>
+/// <param name="Disturbances">How often a site fails, and the one that failed before returns.</param>
+/// <param name="Seed">The seed of the requests.</param>
+internal sealed record ChaosOptions(int Requests, int Disturbances, int Seed)
+{
+    public int Hosts { get; init; } = 3;
+
+    /// <summary>Whether each disturbance also kills a host, which is then started again.</summary>
+    public bool Kills { get; init; } = true;
+
+    public bool FailsSites { get; init; } = true;
+
+    /// <summary>Requests to a pool of their own that come first, and are not measured.</summary>
+    public int WarmUp { get; init; }
+}
+
+/// <summary>Hosts on one pool take mixed requests, while sites fail and return and hosts are killed.</summary>
 /// <param name="Drive">What the gateways measured.</param>
 /// <param name="Calls">The hosts' storage calls.</param>
 /// <param name="Memory">The megabytes of a host that is never killed, at even steps through the run.</param>
@@ -13,58 +30,82 @@ namespace Rsbd.Load;
 internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, double Peak, Result[] Results, List<string> Faults)
 {
     /// <summary>The sites hold about two thirds of what the run would keep, so its end is spent in a full pool.</summary>
-    public static async Task<Chaos> RunAsync(int requests, int kills, int seed)
+    public static async Task<Chaos> RunAsync(ChaosOptions options)
     {
-        await using var rig = await Rig.StartAsync(sites: 30, capacity: requests * 2, hosts: 3);
+        var sites = Traffic.Sites(30, capacity: options.Requests * 2);
+        await using var rig = await Rig.StartAsync(sites, options.Hosts);
+        await rig.WarmUpAsync(options.WarmUp);
         var driver = new Driver(rig.Admin.Storage);
         var marks = Channel.CreateUnbounded<int>();
         var memory = new List<double>();
-        var calls = new Calls();
+        var calls = new Calls() - await rig.HostCallsAsync();
         var peak = 0.0;
-        var killing = Task.Run(async () =>
+
+        async Task KillAsync(int victim)
         {
+            var last = await rig.Hosts[victim].ReportAsync();
+            rig.Hosts[victim].Kill();
+            await rig.Hosts[victim].DisposeAsync();
+            calls += last.Calls;
+            peak = Math.Max(peak, last.PeakMegabytes);
+            rig.Hosts[victim] = await HostProcess.StartAsync(rig.Storage);
+        }
+
+        // The cheapest sites fail, since they hold the most. A kill follows at once, while the news is being sent.
+        async Task DisturbAsync()
+        {
+            Site[] cheapest = [.. sites.OrderBy(site => site.UnitCost)];
             await foreach (var mark in marks.Reader.ReadAllAsync())
             {
-                var victim = 1 + (mark % 2);
                 memory.Add((await rig.Hosts[0].ReportAsync()).Megabytes);
-                var last = await rig.Hosts[victim].ReportAsync();
-                rig.Hosts[victim].Kill();
-                await rig.Hosts[victim].DisposeAsync();
-                calls += last.Calls;
-                peak = Math.Max(peak, last.PeakMegabytes);
-                rig.Hosts[victim] = await HostProcess.StartAsync(rig.Storage);
-            }
-        });
+                if (options.FailsSites)
+                {
+                    await rig.Admin.Inventory.SetStateAsync(Request.DefaultPool, cheapest[mark].Id, SiteState.Down, default);
+                    await rig.Admin.Inventory.SetStateAsync(Request.DefaultPool, cheapest[mark - 1].Id, SiteState.Up, default);
+                }
 
-        var step = requests / (kills + 1);
-        var drive = await driver.RunAsync(requests, new Traffic(seed).Mixed, done =>
+                await (options.Kills ? KillAsync(1 + (mark % 2)) : Task.CompletedTask);
+            }
+        }
+
+        var disturbing = Task.Run(DisturbAsync);
+        var step = options.Requests / (options.Disturbances + 1);
+        var drive = await driver.RunAsync(options.Requests, new Traffic(options.Seed).Mixed, done =>
         {
-            if (done % step == 0 && done / step <= kills)
+            if (done % step == 0 && done / step <= options.Disturbances)
             {
                 marks.Writer.TryWrite(done / step);
             }
         });
         marks.Writer.Complete();
-        await killing;
+        await disturbing;
         await driver.DrainAsync();
         var reports = await Task.WhenAll(rig.Hosts.Select(host => host.ReportAsync()));
         Result[] results = [.. driver.Results.Select(Json.Read<Result>)];
-        var faults = await GatewayView.FaultsAsync(rig.Admin, results, id => driver.Places[id].Chain!);
-        faults.AddRange(
-            (await rig.Admin.Inventory.SnapshotAsync(Request.DefaultPool, default))
-                .Pool.Sites.Where(site => site.Used > site.Capacity)
-                .Select(site => $"{site.Id} is overfull.")
-        );
-        faults.AddRange(
-            await rig.Admin.Kept.ListAsync(default).Select(kept => $"{kept.Request?.Id} reached the poison queue.").ToListAsync()
-        );
         return new(
             drive,
             reports.Aggregate(calls, (sum, host) => sum + host.Calls),
             [.. memory, reports[0].Megabytes],
             Math.Max(peak, reports.Max(host => host.PeakMegabytes)),
             results,
-            faults
+            await FaultsAsync(rig, results, driver)
         );
+    }
+
+    private static async Task<List<string>> FaultsAsync(Rig rig, Result[] results, Driver driver)
+    {
+        var sites = (await rig.Admin.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites;
+        return
+        [
+            .. await GatewayView.FaultsAsync(rig.Admin, results, id => driver.Places[id].Chain!),
+            .. sites.Where(site => site.Used > site.Capacity).Select(site => $"{site.Id} is overfull."),
+            .. sites
+                .Where(site => site.State == SiteState.Down && site.Used != default)
+                .Select(site => $"{site.Id} is down and in use."),
+            .. await rig
+                .Admin.Kept.ListAsync(default)
+                .Select(kept => $"{kept.Request?.Id} reached the poison queue.")
+                .ToListAsync(),
+        ];
     }
 }

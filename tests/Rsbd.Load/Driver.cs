@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Rsbd.Cli.Gateway;
+using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
@@ -14,8 +15,11 @@ internal sealed record Drive(double PerSecond, double[] Latencies, int Lost)
     public double Latency(double share) => Latencies[(int)((Latencies.Length - 1) * share)];
 }
 
-/// <summary>The gateways' side: sends requests with a bounded backlog, and keeps every result that comes back.</summary>
-internal sealed class Driver(StorageAccount storage)
+/// <summary>
+/// The gateways' side: sends requests with a bounded backlog, and keeps every result that comes back. Each request carries a
+/// field of its own, which its answer names as unknown, so neither a repeat nor news of a repair can pass for its answer.
+/// </summary>
+internal sealed partial class Driver(StorageAccount storage)
 {
     /// <summary>Azurite's queues slow with depth.</summary>
     private const int Backlog = 256;
@@ -24,7 +28,8 @@ internal sealed class Driver(StorageAccount storage)
     private static readonly TimeSpan GiveUpAfter = TimeSpan.FromSeconds(90);
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, List<(Request Request, long SentAt)>> _open = [];
+    private readonly Dictionary<string, long> _sentAt = [];
+    private int _sent;
 
     public List<string> Results { get; } = [];
 
@@ -40,81 +45,80 @@ internal sealed class Driver(StorageAccount storage)
         var clock = Stopwatch.StartNew();
         var silence = Stopwatch.StartNew();
         var latencies = new List<double>();
-        var sending = Parallel.ForAsync(
-            0,
-            count,
-            new ParallelOptions { MaxDegreeOfParallelism = Senders, CancellationToken = stop.Token },
-            async (_, cancel) =>
-            {
-                await room.WaitAsync(cancel);
-                await storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(Open(next)), cancel);
-            }
-        );
-        await Task.WhenAll(
-            Enumerable
-                .Range(0, 2)
-                .Select(async _ =>
-                {
-                    while (latencies.Count < count && silence.Elapsed < GiveUpAfter)
-                    {
-                        foreach (var latency in await ReceiveAsync())
-                        {
-                            lock (_lock)
-                            {
-                                latencies.Add(latency);
-                                silence.Restart();
-                                onProgress?.Invoke(latencies.Count);
-                            }
+        var atOnce = new ParallelOptions { MaxDegreeOfParallelism = Senders, CancellationToken = stop.Token };
+        var sending = Parallel.ForAsync(0, count, atOnce, async (_, cancel) =>
+        {
+            await room.WaitAsync(cancel);
+            await storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(Open(next)), cancel);
+        });
 
-                            room.Release();
-                        }
+        async Task ReadAsync()
+        {
+            while (latencies.Count < count && silence.Elapsed < GiveUpAfter)
+            {
+                foreach (var latency in await ReceiveAsync())
+                {
+                    lock (_lock)
+                    {
+                        latencies.Add(latency);
+                        silence.Restart();
+                        onProgress?.Invoke(latencies.Count);
                     }
-                })
-        );
+
+                    room.Release();
+                }
+            }
+        }
+
+        await Task.WhenAll(ReadAsync(), ReadAsync());
         var seconds = clock.Elapsed.TotalSeconds;
         await stop.CancelAsync();
         await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return new(latencies.Count / seconds, [.. latencies.Order()], count - latencies.Count);
     }
 
-    /// <summary>Takes results until no message is left on either queue, hidden ones included.</summary>
+    /// <summary>Takes results until no request or result is left, hidden ones included, and the pool owes nothing.</summary>
     public async Task DrainAsync()
     {
-        async Task<int> Depth(string queue) => (await storage.Queue(queue).GetPropertiesAsync()).Value.ApproximateMessagesCount;
+        var pool = new PoolReader(storage.Table, Request.DefaultPool, row => throw new DamagedRowException(row));
+        async Task<int> DepthAsync(string queue) =>
+            (await storage.Queue(queue).GetPropertiesAsync()).Value.ApproximateMessagesCount;
+        async Task<bool> IsBusyAsync() =>
+            await DepthAsync(StorageNames.Requests) > 0
+            || (await pool.HeadAsync(default))!.AsksForRepairs
+            || await pool.OwedAsync(default).AnyAsync()
+            || await DepthAsync(StorageNames.Results) > 0;
+
         var clock = Stopwatch.StartNew();
-        while (await Depth(StorageNames.Requests) + await Depth(StorageNames.Results) > 0 && clock.Elapsed < GiveUpAfter)
+        while (await IsBusyAsync() && clock.Elapsed < GiveUpAfter)
         {
             await ReceiveAsync();
         }
     }
 
-    /// <summary>
-    /// Whether a result can be the answer to a request, so that a repeated answer to a place cannot hide a lost release.
-    /// </summary>
-    private static bool Answers(JsonNode result, Request request) =>
-        (request.Action, (string?)result["status"]) switch
-        {
-            (RequestAction.Release, var status) => status is "released" or "rejected",
-            (RequestAction.Renew, var status) => status != "accepted" || (int)result["revision"]! > 1,
-            (_, var status) => (string?)result["reason"]?["code"] != ReasonCodes.UnknownId && status != "failed",
-        };
+    [GeneratedRegex("mark[0-9]+")]
+    private static partial Regex Mark();
 
     private Request Open(Func<Request> next)
     {
         lock (_lock)
         {
             var request = next();
-            _open.TryAdd(request.Id, []);
-            _open[request.Id].Add((request, Stopwatch.GetTimestamp()));
+            var mark = $"mark{_sent++}";
+            _sentAt[mark] = Stopwatch.GetTimestamp();
             if (request.Chain is not null)
             {
                 Places[request.Id] = request;
             }
 
-            return request;
+            return request with
+            {
+                UnknownFields = [mark],
+            };
         }
     }
 
+    /// <returns>The latency of each request that this answered.</returns>
     private async Task<List<double>> ReceiveAsync()
     {
         var queue = storage.Queue(StorageNames.Results);
@@ -124,27 +128,11 @@ internal sealed class Driver(StorageAccount storage)
         {
             foreach (var text in messages.Select(message => message.Body.ToString()))
             {
+                // A repeat's answer names the stored request's field first, and then its own.
                 Results.Add(text);
-                var result = JsonNode.Parse(text)!;
-                var open = _open[(string)result["id"]!];
-
-                // The most demanding request that it can answer takes it.
-                if (
-                    open.Where(one => Answers(result, one.Request))
-                        .OrderBy(one =>
-                            one.Request.Action switch
-                            {
-                                RequestAction.Release => 0,
-                                RequestAction.Renew => 1,
-                                _ => 2,
-                            }
-                        )
-                        .FirstOrDefault() is
-                    { Request: not null } answered
-                )
+                if (Mark().Matches(text) is [.., var mark] && _sentAt.Remove(mark.Value, out var sentAt))
                 {
-                    open.Remove(answered);
-                    latencies.Add(Stopwatch.GetElapsedTime(answered.SentAt).TotalSeconds);
+                    latencies.Add(Stopwatch.GetElapsedTime(sentAt).TotalSeconds);
                 }
             }
         }

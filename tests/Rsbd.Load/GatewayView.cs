@@ -24,7 +24,7 @@ internal static class GatewayView
         var faults = results
             .Where(result => result.Revision is not null)
             .GroupBy(result => (result.Id, result.Revision))
-            .Where(same => same.Select(Json.Write).Distinct().Count() > 1)
+            .Where(same => same.Select(result => Json.Write(result with { Warnings = null })).Distinct().Count() > 1)
             .Select(same => $"The answers for {same.Key} disagree.")
             .ToList();
         var latest = Latest(results);

@@ -46,11 +46,7 @@ internal sealed class HostProcess(Process process) : IAsyncDisposable
         {
             ConfigureClients = counter.Attach,
             RedeliverAfter = TimeSpan.FromSeconds(redeliverSeconds),
-            Settings = new Dictionary<string, string?>
-            {
-                ["RsbdSweepSchedule"] = "0 * * * * *",
-                ["RsbdEvaluationSchedule"] = "0 0 0 29 2 *",
-            },
+            Settings = new Dictionary<string, string?> { ["RsbdEvaluationSchedule"] = "0 0 0 29 2 *" },
         };
         await using var host = await LocalHost.StartAsync(echo ? options with { Triggers = [typeof(Echo)] } : options, default);
         while (

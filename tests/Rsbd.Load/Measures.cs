@@ -12,9 +12,9 @@ internal static class Measures
     {
         const int Requests = 10_000;
         const int Kills = 6;
-        var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(Requests, Kills, seed: 1);
+        var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(new(Requests, Kills, Seed: 1));
         Console.WriteLine(
-            $"Three hosts, {Requests} mixed requests, {Kills} kills: {drive.Lost} lost, {faults.Count} faults in the ledger"
+            $"Three hosts, {Requests} mixed requests, {Kills} kills and site failures: {drive.Lost} lost, {faults.Count} faults in the ledger"
         );
         Console.WriteLine($"  {Describe(drive, calls, Requests)}");
         Console.WriteLine(
@@ -52,6 +52,45 @@ internal static class Measures
 
         Console.WriteLine($"One host against echo: {rates[1] / rates[0]:F2}. Three hosts against one: {rates[2] / rates[1]:F2}.");
         return lost == 0 && rates[1] / rates[0] >= 0.8 && rates[2] / rates[1] >= 0.8;
+    }
+
+    /// <summary>The chaos run without its kills, between two runs of the same requests through an echo function.</summary>
+    public static async Task<bool> MixedAsync()
+    {
+        const int Requests = 10_000;
+        const int WarmUp = 1500;
+        async Task<double> EchoAsync(int hosts)
+        {
+            await using var rig = await Rig.StartAsync(30, Roomy, hosts, echo: true);
+            await rig.WarmUpAsync(WarmUp);
+            return (await new Driver(rig.Admin.Storage).RunAsync(Requests / 2, new Traffic(1).Mixed)).PerSecond;
+        }
+
+        var meetsTargets = true;
+        foreach (var hosts in new[] { 1, 3 })
+        {
+            var before = await EchoAsync(hosts);
+            var run = await Chaos.RunAsync(
+                new(Requests, Disturbances: 6, Seed: 1)
+                {
+                    Hosts = hosts,
+                    Kills = false,
+                    WarmUp = WarmUp,
+                }
+            );
+            var after = await EchoAsync(hosts);
+            var share = run.Drive.PerSecond / ((before + after) / 2);
+            var cutShort = run.Results.Count(result =>
+                result.Warnings?.Any(warning => warning.Contains("effort was cut", StringComparison.Ordinal)) == true
+            );
+            Console.WriteLine($"{hosts} hosts, with six site failures: {Describe(run.Drive, run.Calls, Requests)}");
+            Console.WriteLine(
+                $"  {share:F2} of echo ({before:F0}/s, {after:F0}/s); {run.Results.Length - Requests} results of news; {run.Calls.WakeUps} wake-ups; {cutShort} plans cut short; {run.Drive.Lost} lost; {run.Faults.Count} faults"
+            );
+            meetsTargets &= share >= 0.8 && run.Drive.Lost == 0 && run.Faults.Count == 0;
+        }
+
+        return meetsTargets;
     }
 
     public static async Task<bool> LedgerAsync()
@@ -125,7 +164,7 @@ internal static class Measures
                     var traffic = new Traffic(caller, $"{prefix}-{caller}-");
                     for (var i = caller; i < requests; i += callers)
                     {
-                        await services[caller % services.Length].Requests.CommitAsync(traffic.Place(), DateTime.UtcNow, default);
+                        await services[caller % services.Length].Decider.DecideAsync(traffic.Place(), DateTime.UtcNow, default);
                     }
                 })
         );

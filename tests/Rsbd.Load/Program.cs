@@ -12,6 +12,12 @@ var parts = new Dictionary<string, Func<Task<bool>>>
 {
     ["chaos"] = Measures.ChaosAsync,
     ["throughput"] = Measures.ThroughputAsync,
+    ["mixed"] = Measures.MixedAsync,
+    ["repairs"] = UpkeepMeasures.HardRepairsAsync,
+    ["burst"] = UpkeepMeasures.BurstAsync,
+    ["news"] = UpkeepMeasures.NewsAsync,
+    ["leases"] = UpkeepMeasures.LeasesAsync,
+    ["idle"] = UpkeepMeasures.IdleAsync,
     ["ledger"] = Measures.LedgerAsync,
     ["scale"] = Measures.ScaleAsync,
     ["unknown-pools"] = Measures.UnknownPoolsAsync,

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
+using Rsbd.Core;
 using Rsbd.Service;
 using Rsbd.Service.Messages;
 
@@ -9,16 +10,21 @@ namespace Rsbd.Load;
 /// <summary>A fresh Azurite with one pool, and the host processes on it. No measure inherits another's rows.</summary>
 internal sealed class Rig(Azurite azurite) : IAsyncDisposable
 {
+    public const string OtherPool = "other";
+
     public string Storage => azurite.ConnectionString();
 
-    public AdminClient Admin => field ??= new(StorageArgument.Open(Storage), new());
+    public AdminClient Admin => field ??= new(StorageArgument.Open(Storage), TimeProvider.System, row => Console.WriteLine(row));
 
     public List<HostProcess> Hosts { get; } = [];
 
-    public static async Task<Rig> StartAsync(int sites, int capacity, int hosts = 0, bool echo = false)
+    public static Task<Rig> StartAsync(int sites, int capacity, int hosts = 0, bool echo = false) =>
+        StartAsync(Traffic.Sites(sites, capacity), hosts, echo);
+
+    public static async Task<Rig> StartAsync(IReadOnlyList<Site> sites, int hosts = 0, bool echo = false)
     {
         var rig = new Rig(await Azurite.StartAsync(new() { Tell = Console.Error.WriteLine }, default));
-        await rig.Admin.Inventory.ImportAsync(Request.DefaultPool, Traffic.Sites(sites, capacity), default);
+        await rig.Admin.Inventory.ImportAsync(Request.DefaultPool, sites, default);
         rig.Hosts.AddRange(await Task.WhenAll(Enumerable.Range(0, hosts).Select(_ => HostProcess.StartAsync(rig.Storage, echo))));
         return rig;
     }
@@ -26,6 +32,17 @@ internal sealed class Rig(Azurite azurite) : IAsyncDisposable
     /// <summary>A service with caches of its own, as another host has.</summary>
     public PlacementService NewService(CallCounter? counter = null) =>
         new(StorageArgument.Open(Storage, counter is null ? null : counter.Attach), new(), NullLogger.Instance);
+
+    /// <summary>Has the hosts compile their code, on a pool that no measure looks at.</summary>
+    public async Task WarmUpAsync(int requests)
+    {
+        if (requests > 0)
+        {
+            var traffic = new Traffic(seed: 0);
+            await Admin.Inventory.ImportAsync(OtherPool, Traffic.Sites(30, capacity: 1_000_000), default);
+            await new Driver(Admin.Storage).RunAsync(requests, () => traffic.Mixed() with { Pool = OtherPool });
+        }
+    }
 
     public async Task<Calls> HostCallsAsync() =>
         (await Task.WhenAll(Hosts.Select(host => host.ReportAsync()))).Aggregate(new Calls(), (sum, host) => sum + host.Calls);

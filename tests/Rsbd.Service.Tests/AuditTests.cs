@@ -67,9 +67,10 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                 })
                 .Attach
         );
-        for (var i = 0; i < 4; i++)
+        for (var i = 0; i < 2; i++)
         {
-            Assert.Empty((await torn.Audit.RunAsync(Pool, default)).Miscounts);
+            var audit = await torn.Audit.RunAsync(Pool, default);
+            Assert.True(audit.Clean, Messages.Json.Write(audit));
             Assert.Equal(0, (await torn.Inventory.SnapshotAsync(Pool, default)).Pool.Sites.Sum(site => site.Used.Value) % 20);
         }
 

@@ -41,7 +41,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         var release = await counter.OfAsync(() => world.AskAsync(Release("alone"), service));
         var crowd = await counter.OfAsync(() =>
             InOneGroupAsync(service, () =>
-                Task.WhenAll(Enumerable.Range(0, 200).Select(i => service.Requests.CommitAsync(Place($"p{i}"), default, default)))
+                Task.WhenAll(Enumerable.Range(0, 200).Select(i => service.Decider.DecideAsync(Place($"p{i}"), default, default)))
             )
         );
 
@@ -79,7 +79,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         world.Seen.AddRange(
             (
                 await Task.WhenAll(
-                    Enumerable.Range(0, 450).Select(i => world.Service.Requests.CommitAsync(Place($"p{i}"), default, default))
+                    Enumerable.Range(0, 450).Select(i => world.Service.Decider.DecideAsync(Place($"p{i}"), default, default))
                 )
             ).Select(done => done.Answer)
         );
@@ -115,11 +115,11 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         {
             tasks =
             [
-                service.Requests.CommitAsync(Place("before"), default, default),
-                service.Requests.CommitAsync(Place("refused"), default, default),
-                service.Requests.CommitAsync(Place("left"), default, leaving.Token),
+                service.Decider.DecideAsync(Place("before"), default, default),
+                service.Decider.DecideAsync(Place("refused"), default, default),
+                service.Decider.DecideAsync(Place("left"), default, leaving.Token),
                 service.Ledger.RunAsync(Pool, new Operation<int>((_, _) => throw new FormatException()), default),
-                service.Requests.CommitAsync(Place("after"), default, default),
+                service.Decider.DecideAsync(Place("after"), default, default),
             ];
             leaving.Cancel();
             return Task.WhenAll(tasks.Select(task => Record.ExceptionAsync(() => task)));
@@ -144,12 +144,12 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
                     }
                 ).Attach
             )
-            .Requests.CommitAsync(Place("slow"), default, default);
+            .Decider.DecideAsync(Place("slow"), default, default);
 
         for (var i = 0; !slow.IsCompleted; i++)
         {
             Assert.True(i < 9000, "The slow writer starved.");
-            world.Seen.Add((await world.Service.Requests.CommitAsync(Place($"p{i}"), default, default)).Answer);
+            world.Seen.Add((await world.Service.Decider.DecideAsync(Place($"p{i}"), default, default)).Answer);
         }
 
         world.Seen.Add((await slow).Answer);
@@ -175,7 +175,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         await Task.WhenAll(
             Enumerable
                 .Range(0, 200)
-                .Select(i => world.Service.Requests.CommitAsync(Place("x") with { Pool = $"no-{i}" }, default, default))
+                .Select(i => world.Service.Decider.DecideAsync(Place("x") with { Pool = $"no-{i}" }, default, default))
         );
 
         await UntilAsync(() => Task.FromResult(world.Service.Ledger.CachedPools <= 1));

@@ -14,19 +14,22 @@ public sealed class DevTests : IDisposable
     private readonly DirectoryInfo _data = Directory.CreateTempSubdirectory("rsbd-dev-");
 
     [Fact]
-    public async Task It_serves_and_even_when_killed_keeps_its_data_and_leaves_no_azurite()
+    public async Task It_keeps_its_data_and_leaves_no_azurite_when_it_is_killed_or_its_terminal_is_closed()
     {
         var port = FreePorts();
-        await WhileRunningAsync(port, async world =>
+        await WhileRunningAsync(port, async (world, _) =>
         {
             await world.ImportAsync(Roomy);
-            Assert.Equal(
-                Status.Accepted,
-                (await new Submitter(world.Storage).AskAsync([Place("x")], TimeSpan.FromMinutes(2), default))[0].Status
-            );
+            await PlaceAsync(world, "before the kill");
         });
 
-        await WhileRunningAsync(port, async world => Assert.Equal([10m, 10, 0, 0], await world.UsedAsync()));
+        await WhileRunningAsync(port, async (world, dev) =>
+        {
+            await PlaceAsync(world, "before the hang-up");
+            await HangUpAsync(dev);
+        });
+
+        await WhileRunningAsync(port, async (world, _) => Assert.Equal([20m, 20, 0, 0], await world.UsedAsync()));
 
         DataFolder.Take(_data.FullName).Dispose();
         await UntilAsync(() => Task.FromResult(AreFree(port)));
@@ -55,23 +58,34 @@ public sealed class DevTests : IDisposable
         }
     }
 
-    private async Task WhileRunningAsync(int port, Func<World, Task> use)
+    private static async Task PlaceAsync(World world, string id) =>
+        Assert.Equal(
+            Status.Accepted,
+            (await new Submitter(world.Storage).AskAsync([Place(id)], TimeSpan.FromMinutes(2), default))[0].Status
+        );
+
+    /// <summary>A terminal that closes sends SIGHUP to the command and to its Azurite alike. Windows has no such command.</summary>
+    private async Task HangUpAsync(Process dev)
     {
-        string[] arguments =
-        [
-            Repository.Built("src/Rsbd.Cli", "Rsbd.Cli"),
-            "dev",
-            "--quiet",
-            "--data",
-            _data.FullName,
-            "--port",
-            $"{port}",
-        ];
+        if (!OperatingSystem.IsWindows())
+        {
+            var hangUp = $"kill -HUP {dev.Id} $(cut -d ' ' -f 1 \"$0\")";
+            await Repository.OutputAsync(
+                Process.Start(Repository.Command("sh", ["-c", hangUp, Path.Combine(_data.FullName, "rsbd.lock")], []))!
+            );
+            await dev.WaitForExitAsync();
+            Assert.Equal(0, dev.ExitCode);
+        }
+    }
+
+    private async Task WhileRunningAsync(int port, Func<World, Process, Task> use)
+    {
+        string[] arguments = [Deployment.ToolPath, "dev", "--quiet", "--data", _data.FullName, "--port", $"{port}"];
         using var dev = Process.Start(Repository.Command(Repository.Dotnet, arguments, []))!;
         try
         {
             Assert.StartsWith("ready", await dev.StandardOutput.ReadLineAsync(), StringComparison.Ordinal);
-            await use(new World(Regex.Match((await dev.StandardOutput.ReadLineAsync())!, "DefaultEndpoints.*").Value));
+            await use(new World(Regex.Match((await dev.StandardOutput.ReadLineAsync())!, "DefaultEndpoints.*").Value), dev);
         }
         finally
         {

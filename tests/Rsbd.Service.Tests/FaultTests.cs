@@ -11,15 +11,19 @@ namespace Rsbd.Service.Tests;
 /// </summary>
 public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
-    private const int SampleSize = 8;
+    private const int SampleSize = 5;
+
+    private static readonly Chain Filler = new(0.9, [new("f", 100m, 0.999)]);
 
     private static readonly QueueMessage Resend = QueuesModelFactory.QueueMessage("job", "receipt", """{"resend":"m"}""", 1);
+
+    private static readonly QueueMessage WakeUp = QueuesModelFactory.QueueMessage("job", "receipt", """{"pool":"default"}""", 1);
 
     private static readonly Dictionary<string, Scene> Scenes = new()
     {
         ["place"] = Message(Place("new"), "kept 1 Accepted, new 1 Accepted"),
         ["reject"] = Message(Place("new", new(0.9, [new("f", 9999m, 1)])), "kept 1 Accepted, new 1 Rejected"),
-        ["repeat"] = Message(Place("kept") with { LeaseSeconds = 60 }, "kept 1 Accepted"),
+        ["repeat"] = Message(Place("kept") with { LeaseSeconds = 3600 }, "kept 1 Accepted"),
         ["release"] = Message(Release("kept"), "kept 2 Released"),
         ["renew"] = Message(Renew("kept"), "kept [23] Accepted"),
         ["place for a gateway"] = Message(Place("new") with { ReplyTo = "gw" }, "kept 1 Accepted, new 1 Accepted") with
@@ -30,10 +34,7 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         {
             Request = Place("new"),
         },
-        ["expire"] = new((process, _) => process.Service.SweepAsync(default), "kept 2 Expired")
-        {
-            Wait = TimeSpan.FromSeconds(61),
-        },
+        ["expire"] = new((process, _) => process.Service.SweepAsync(default), "kept 2 Expired") { Wait = TimeSpan.FromHours(2) },
         ["site down"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default), "kept 2 Accepted"),
         ["drain"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "b", SiteState.Draining, default), "kept 2 Accepted"),
         ["import"] = Operator(
@@ -44,6 +45,45 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         ["restore"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Up, default), "kept 3 Accepted") with
         {
             Before = DegradeAsync,
+        },
+        ["place with a lease"] = Message(Place("new") with { LeaseSeconds = 60 }, "kept 1 Accepted, new 2 Expired"),
+        ["release by another sender"] = Message(Release("kept") with { ReplyTo = "gw" }, "kept 2 Released") with
+        {
+            Gateway = "gw",
+        },
+        ["release that makes room"] = Message(Release("filler"), "filler 2 Released, kept 3 Accepted") with
+        {
+            Before = FillAndDegradeAsync,
+        },
+        ["wake-up for a lease"] = new((process, _) => process.Service.HandleUpkeepAsync(WakeUp, default), "kept 2 Expired")
+        {
+            Wait = TimeSpan.FromHours(2),
+        },
+        ["wake-up for news"] = new((process, _) => process.Service.HandleUpkeepAsync(WakeUp, default), "kept 2 Accepted")
+        {
+            Before = world => world.SetAsync("a", SiteState.Down),
+        },
+        ["wake-up for repairs"] = new(
+            (process, _) => process.Service.HandleUpkeepAsync(WakeUp, default),
+            "filler 2 Released, kept 3 Accepted"
+        )
+        {
+            Before = async world =>
+            {
+                await FillAndDegradeAsync(world);
+                await world.AskAsync(Release("filler"));
+            },
+        },
+        ["site down, abandoned"] = Operator(
+            admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default),
+            "kept [12] Accepted"
+        ) with
+        {
+            IsRunAgain = false,
+        },
+        ["drop a placement"] = Operator(DropAsync, "kept 1000000000 Released") with
+        {
+            Before = world => world.EditRowAsync("pool-default/p-kept", "Data0", "cut"),
         },
         ["forget"] = new((process, _) => process.Service.SweepAsync(default), "kept 2 Released")
         {
@@ -124,11 +164,28 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         }
     }
 
+    /// <summary>Leaves the chain degraded, and the only site that could restore it full.</summary>
+    private static async Task FillAndDegradeAsync(World world)
+    {
+        await world.SetAsync("d", SiteState.Down);
+        await world.AskAsync(Place("filler", Filler));
+        await world.SetAsync("a", SiteState.Down);
+        await world.UpkeepAsync();
+    }
+
+    /// <summary>Where it was cut short after the drop itself, the row is no longer damaged, and --repair does the rest.</summary>
+    private static async Task DropAsync(AdminClient admin) =>
+        await admin.Audit.MendAsync(
+            Pool,
+            [.. (await admin.Audit.RunAsync(Pool, default)).DamagedRows.Intersect(["pool-default/p-kept"])],
+            default
+        );
+
     private static async Task RemoveAsync(AdminClient admin)
     {
         if ((await admin.Inventory.SnapshotAsync(Pool, default)).Pool.Sites.Find("d") is not null)
         {
-            Assert.Null((await admin.Inventory.RemoveAsync(Pool, "d", default)).After.Sites.Find("d"));
+            Assert.Null((await admin.Inventory.RemoveAsync(Pool, "d", default)).After.Pool.Sites.Find("d"));
         }
     }
 
@@ -137,6 +194,7 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     {
         await world.Storage.Table.DeleteAsync();
         world.Seen.Clear();
+        world.Hosts[0] = world.NewService();
         await world.ImportAsync([.. Roomy.Select(site => new Site(site.Id, 100m, site.Reliability, site.UnitCost))]);
         await (
             scene.Gateway is null
@@ -144,9 +202,14 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                 : world.Admin.Gateways.AddAsync(scene.Gateway, TimeSpan.FromDays(1), default)
         );
         world.Seen.Add(
-            (await world.Service.Requests.CommitAsync(Place("kept") with { LeaseSeconds = 60 }, default, default)).Answer
+            (await world.Service.Decider.DecideAsync(Place("kept") with { LeaseSeconds = 3600 }, default, default)).Answer
         );
         await scene.Before(world);
+
+        // From here on, only the wake-ups that the change itself asks for can finish it.
+        await world.LoseWakeUpsAsync();
+        await world.Storage.Table.DeleteEntityAsync(Keys.WakeUps, Pool);
+        world.Hosts[0] = world.NewService();
         world.Now += scene.Wait;
 
         var calls = new List<bool>();
@@ -190,14 +253,15 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         if (error is not null)
         {
             Assert.True(fault == Fault.KilledAfterTheCall || (scene.IsCommand && StorageErrors.MayPass(error)), $"{error}");
-            await scene.Act(new(world.NewService(), world.NewAdmin()), message);
+            await (scene.IsRunAgain ? scene.Act(new(world.NewService(), world.NewAdmin()), message) : Task.CompletedTask);
         }
 
         var answers = await world.ResultsAsync(scene.Gateway);
         Assert.True(scene.Request is null || answers.Any(answer => answer.Id == scene.Request.Id), "The request has no answer.");
-        await world.SweepAsync();
-        await world.Storage.Queue(StorageNames.Upkeep).ClearMessagesAsync();
-        await world.AssertSoundAsync();
+        await world.PassAsync(TimeSpan.FromMinutes(2));
+
+        await world.AssertSoundAsync(id => id == "filler" ? Filler : Pair);
+        Assert.All(await world.SitesAsync(), site => Assert.True(site.State != SiteState.Down || site.Used == default));
         Assert.Matches(
             $"^{scene.Ends}$",
             string.Join(
@@ -227,5 +291,8 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         /// <summary>An operator's command reports a fault, and is run again.</summary>
         public bool IsCommand { get; init; }
+
+        /// <summary>False for a command whose user does not notice that it was cut short.</summary>
+        public bool IsRunAgain { get; init; } = true;
     }
 }

@@ -85,7 +85,7 @@ public class GatewayTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         }
 
         await world.Service.HandlePoisonAsync(world.Message(Renew("x") with { Token = new("hunter2") }), default);
-        var stored = await world.Storage.Table.QueryAsync<Azure.Data.Tables.TableEntity>().Select(Rows.Data).ToListAsync();
+        var stored = await world.Storage.Table.QueryAsync<Azure.Data.Tables.TableEntity>().Select(Columns.Data).ToListAsync();
         Assert.DoesNotContain(
             "hunter2",
             string.Concat(stored) + Messages.Json.Write(await world.ResultsAsync()),

@@ -146,14 +146,31 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
-    public async Task The_timer_expires_a_lease()
+    public async Task The_timer_expires_a_lease_that_has_no_wake_up()
     {
         var world = await azurite.WithPoolAsync();
         await using var host = await LocalHost.StartAsync(Options(world, ("RsbdSweepSchedule", "* * * * * *")), default);
+        await world.EnqueueAsync(Place("first") with { DryRun = true });
+        await world.ReadUntilAsync(seen => seen.Count > 0);
 
-        await world.EnqueueAsync(Place("x") with { LeaseSeconds = 1 });
+        await world.CommitAllAsync([Place("x") with { LeaseSeconds = 1 }]);
 
         await world.ReadUntilAsync(seen => seen.Any(result => result.Status == Status.Expired));
+        Assert.Equal([0m, 0, 0, 0], await world.UsedAsync());
+    }
+
+    [Fact]
+    public async Task A_lease_ends_with_no_timer_whether_it_is_new_or_was_stored_with_no_wake_up()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.Admin.Inventory.ImportAsync("old", Roomy, default);
+        await world.CommitAllAsync([Place("stored") with { Pool = "old", LeaseSeconds = 2 }]);
+        await world.LoseWakeUpsAsync();
+        await using var host = await LocalHost.StartAsync(Options(world), default);
+
+        await world.EnqueueAsync(Place("new") with { LeaseSeconds = 1 });
+
+        await world.ReadUntilAsync(seen => seen.Count(result => result.Status == Status.Expired) == 2);
         Assert.Equal([0m, 0, 0, 0], await world.UsedAsync());
     }
 
@@ -163,7 +180,8 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Load.HostProcess.Program = Repository.Built("tests/Rsbd.Load", "Rsbd.Load");
         Load.HostProcess.RedeliverSeconds = 5;
 
-        var run = await Load.Chaos.RunAsync(requests: 600, kills: 2, seed: 2);
+        // News that a killed host was sending waits half a minute for its claim to lapse.
+        var run = await Load.Chaos.RunAsync(new(Requests: 600, Disturbances: 2, Seed: 2) { FailsSites = TestDepth.IsFull });
 
         Assert.Equal(0, run.Drive.Lost);
         Assert.Empty(run.Faults);

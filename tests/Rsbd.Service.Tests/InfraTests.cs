@@ -78,8 +78,18 @@ public class InfraTests
             .ToArray();
         var watched = Regex.Matches(Bicep, "text: '([^']+)'").Select(match => match.Groups[1].Value).ToArray();
 
-        Assert.Equal(5, watched.Length);
+        Assert.Equal(6, watched.Length);
         Assert.All(watched, text => Assert.Single(lines, line => line.StartsWith(text, StringComparison.Ordinal)));
+    }
+
+    [Theory]
+    [InlineData("sweepSchedule", Schedules.Sweep)]
+    [InlineData("evaluationSchedule", Schedules.Evaluation)]
+    public void The_local_host_runs_the_deployments_schedules(string parameter, string setting)
+    {
+        var local = JsonNode.Parse(File.ReadAllText(Repository.PathOf("local.settings.sample.json")))!["Values"]![setting];
+
+        Assert.Contains($"param {parameter} string = '{local}'", Bicep, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -14,7 +14,7 @@ public class LayerTests
         ["Rsbd.Core"] = "Model Planning Pg Sbd Exact Diagnosis Planner",
         ["Rsbd.Evaluation"] = "Csv Contenders Scenarios Verdicts SuiteOptions SuiteResult Suite Reporting",
         ["Rsbd.Service"] =
-            "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Upkeep Requests PlacementService",
+            "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Upkeep Requests PlacementService",
         ["Rsbd.Functions"] = "Schedules Evaluating EvaluationFunction PlacementFunctions StorageSetup TelemetrySetup Services",
         ["Rsbd.Cli"] = "Embedded UnreachableServiceException ExitCodes Files Admin Gateway Hosting Output Commands Tool",
     };

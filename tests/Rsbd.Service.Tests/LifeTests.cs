@@ -45,12 +45,12 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         world.Now += TimeSpan.FromSeconds(50);
         await world.AskAsync(Renew("x") with { LeaseSeconds = 100 });
-        world.Now += TimeSpan.FromSeconds(99);
+        Assert.Empty(await world.PassAsync(TimeSpan.FromSeconds(99)));
         Assert.Empty(await world.SweepAsync());
         Assert.Equal(world.Now.AddSeconds(100).UtcDateTime, (await world.AskAsync(Renew("x"))).ExpiresAt);
-        world.Now += TimeSpan.FromSeconds(100);
+        Assert.Empty(await world.PassAsync(TimeSpan.FromSeconds(100)));
 
-        var expired = Assert.Single(await world.SweepAsync());
+        var expired = Assert.Single(await world.PassAsync(TimeSpan.FromSeconds(5)));
         Assert.Equal((Status.Expired, 4, ReasonCodes.LeaseExpired), (expired.Status, expired.Revision, expired.Reason!.Code));
         Assert.Equal(Status.Expired, (await world.AskAsync(Renew("x"))).Status);
         Assert.Equal(Status.Expired, (await world.AskAsync(Place("x") with { LeaseSeconds = 60 })).Status);
@@ -73,7 +73,7 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
-    public async Task The_sweep_waits_for_a_backlog_that_may_hold_the_renewal()
+    public async Task Expiry_waits_for_a_backlog_that_may_hold_the_renewal()
     {
         var world = await azurite.WithPoolAsync();
         await world.AskAsync(Place("x") with { LeaseSeconds = 3600 });
@@ -82,7 +82,7 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         Assert.Empty(await world.SweepAsync());
         await world.TakeAsync(StorageNames.Requests);
-        Assert.Equal(Status.Expired, Assert.Single(await world.SweepAsync()).Status);
+        Assert.Equal(Status.Expired, Assert.Single(await world.PassAsync(TimeSpan.FromSeconds(5))).Status);
     }
 
     [Fact]
@@ -114,15 +114,15 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     {
         var world = await azurite.WithPoolAsync();
         var counter = new CallCounter();
-        await Task.WhenAll(
-            Enumerable
-                .Range(0, 300)
-                .Select(i => world.Service.Requests.CommitAsync(Place($"p{i}") with { LeaseSeconds = 3600 }, default, default))
-        );
+        var costs = new List<Calls>();
+        foreach (var prefix in new[] { "p", "q" })
+        {
+            await world.CommitAllAsync(Enumerable.Range(0, 300).Select(i => Place($"{prefix}{i}") with { LeaseSeconds = 3600 }));
+            await world.SweepAsync();
+            costs.Add(await counter.OfAsync(() => world.NewService(counter.Attach).SweepAsync(default)));
+        }
 
-        Assert.Equal(
-            new Calls(Table: 4, RowsRead: 2),
-            await counter.OfAsync(() => world.NewService(counter.Attach).SweepAsync(default))
-        );
+        Assert.Equal(costs[0], costs[1]);
+        Assert.Equal((7, 0, 0), (costs[0].Table, costs[0].Transactions, costs[0].Queue));
     }
 }

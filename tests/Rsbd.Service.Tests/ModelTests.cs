@@ -12,12 +12,15 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private readonly Dictionary<string, Request> _places = [];
     private readonly Dictionary<string, Entry> _model = [];
     private readonly HashSet<Status> _statuses = [];
+    private readonly string _answers = new('0', 32);
 
     [Fact]
     public async Task Mixed_steps_keep_the_audit_clean_and_end_with_every_site_at_0()
     {
         var world = await azurite.WithPoolAsync([.. Enumerable.Range(0, 6).Select(DrawSite)]);
-        PlacementService[] hosts = [world.Service, world.NewService()];
+        world.Hosts.Add(world.NewService());
+        var hosts = world.Hosts;
+        await world.Storage.Queue(StorageNames.WaiterPrefix + _answers).CreateAsync();
         for (var step = 0; step < (TestDepth.IsFull ? 2000 : 600); step++)
         {
             var host = hosts[_random.Next(2)];
@@ -28,11 +31,11 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                     < 35 => PlaceAsync(world, host, DrawPlace($"p{step}")),
                     < 45 => SendAsync(world, host, _places.GetValueOrDefault(AnyId(live: false)) ?? Release("nobody")),
                     < 63 => SendAsync(world, host, Release(_random.Next(8) == 0 ? $"p{step + 1}" : AnyId(live: true))),
-                    < 73 => SendAsync(world, host, Renew(AnyId(live: true)) with { LeaseSeconds = 100 }),
+                    < 73 => SendAsync(world, host, Renew(AnyId(live: true)) with { LeaseSeconds = 105 }),
                     < 82 => PassTimeAsync(
                         world,
                         host,
-                        _random.Next(40) == 0 ? TimeSpan.FromDays(15) : TimeSpan.FromSeconds(_random.Next(30))
+                        _random.Next(40) == 0 ? TimeSpan.FromDays(15) : TimeSpan.FromSeconds(10 * _random.Next(4))
                     ),
                     < 85 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Down, default),
                     < 88 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Draining, default),
@@ -80,7 +83,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         ) with
         {
             Algorithm = (Algorithm)_random.Next(3),
-            LeaseSeconds = _random.Next(2) == 0 ? _random.Next(10, 200) : null,
+            LeaseSeconds = _random.Next(2) == 0 ? 5 + (10 * _random.Next(20)) : null,
         };
 
     private Task PlaceAsync(World world, PlacementService host, Request place)
@@ -93,7 +96,14 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     {
         var before = _model.GetValueOrDefault(request.Id);
         var now = world.Now;
-        var (answer, wantsUpkeep) = await host.Requests.CommitAsync(request, now.UtcDateTime, default);
+        // Upkeep that earlier steps asked for runs beside the request.
+        var upkeep = world.WakeOnceAsync();
+        var waiter = new Waiter(_answers, 0);
+        await host.HandleRequestAsync(world.Message(request with { Waiter = waiter }), default);
+        await upkeep;
+        var answer = Messages
+            .Json.Read<WaitedResult>(Assert.Single(await world.TakeAsync(StorageNames.WaiterPrefix + _answers)))
+            .Result;
         var (allowed, after) = (request.Action, before) switch
         {
             (RequestAction.Place, null) => (
@@ -107,7 +117,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             (RequestAction.Release, _) => ([Status.Released], Entry.Ended(Status.Released, now)),
             (_, _) => (
                 (Status[])[Status.Accepted, Status.Degraded],
-                request.Action == RequestAction.Renew ? new(null, now.AddSeconds(100)) : before
+                request.Action == RequestAction.Renew ? new(null, now.AddSeconds(105)) : before
             ),
         };
         Assert.Contains(answer.Status, allowed);
@@ -115,20 +125,21 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         {
             _model[request.Id] = after;
         }
-
-        world.Seen.Add(answer);
-        await (wantsUpkeep ? host.Upkeep.TendAsync(Pool, default) : Task.CompletedTask);
     }
 
+    /// <summary>Time passes by tens of seconds, and leases end half-way between, so each has 5 s for its wake-up.</summary>
     private async Task PassTimeAsync(World world, PlacementService host, TimeSpan time)
     {
-        await world.UpkeepAsync();
-        world.Now += time;
-        await host.SweepAsync(default);
-        foreach (var (id, entry) in _model.Where(entry => entry.Value.Due <= world.Now).ToArray())
+        await world.PassAsync(time);
+        foreach (var (id, _) in _model.Where(entry => entry.Value.IsLive && entry.Value.Due <= world.Now).ToArray())
         {
-            _model[id] = Entry.Ended(Status.Expired, world.Now);
-            if (!entry.IsLive)
+            _model[id] = Entry.Ended(Status.Expired, _model[id].Due);
+        }
+
+        if (time.TotalDays > 14)
+        {
+            await host.SweepAsync(default);
+            foreach (var (id, _) in _model.Where(entry => !entry.Value.IsLive).ToArray())
             {
                 _model.Remove(id);
                 world.Seen.RemoveAll(result => result.Id == id);
@@ -149,15 +160,10 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.All(sites.Where(site => site.State == SiteState.Down), site => Assert.Equal(default, site.Used));
         _statuses.UnionWith(latest.Values.Select(result => result.Status));
 
-        // No chain is left degraded, or on a draining site, while there is room to mend it.
+        // By brute force, no chain is left degraded, stopped or on a draining site while any plan would do better.
         foreach (var placement in await world.Admin.Placements.ListAsync(Pool, withEnded: false, default))
         {
-            Instances[] staying = [.. placement.Running().Where(entry => sites.Find(entry.Site)!.State == SiteState.Up)];
-            var isWhole = placement.Status == Status.Accepted && staying.Length == placement.Instances.Count;
-            Assert.True(
-                isWhole || Planner.Solve(new(placement.Chain!, sites) { Running = staying }, Algorithm.Exact) is Rejection,
-                placement.Id
-            );
+            RepairOracle.AssertNothingBetterExists(sites, placement);
         }
     }
 

@@ -115,7 +115,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         await world.AssertSoundAsync();
         Assert.Equal(0, (await world.UsedAsync())[0]);
 
-        world.Now += TimeSpan.FromSeconds(61);
+        world.Now += TimeSpan.FromSeconds(63);
         await world.NewService(paged.Attach).SweepAsync(default);
         await world.ResultsAsync();
         await world.AssertSoundAsync();
@@ -126,7 +126,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         {
             var request = next % 2 == 0 ? Release($"p{next:D2}") : Renew($"p{next:D2}") with { LeaseSeconds = 600 };
             next++;
-            world.Seen.Add((await world.Service.Requests.CommitAsync(request, default, default)).Answer);
+            world.Seen.Add((await world.Service.Decider.DecideAsync(request, default, default)).Answer);
         }
     }
 
@@ -136,7 +136,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         var world = await azurite.WithPoolAsync();
         var counter = new CallCounter();
         await Task.WhenAll(
-            Enumerable.Range(0, 1000).Select(i => world.Service.Requests.CommitAsync(Place($"p{i}"), default, default))
+            Enumerable.Range(0, 1000).Select(i => world.Service.Decider.DecideAsync(Place($"p{i}"), default, default))
         );
         var cold = world.NewAdmin(counter.Attach);
 

@@ -82,7 +82,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         var outcome = await worker.FireAsync("Evaluate");
 
         Assert.Equal("Success", $"{outcome["status"]}{outcome["exception"]}");
-        var run = await new StoredRuns(world.Storage).ListAsync(default).SingleAsync();
+        var run = await new StoredRuns(world.Storage).ListAsync(row => Assert.Fail($"{row}"), default).SingleAsync();
         var page = await world
             .Storage.Blobs.GetBlobContainerClient(StoredRuns.Container)
             .GetBlobClient(run.Report[(StoredRuns.Container.Length + 1)..])
@@ -103,7 +103,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
 
         await Assert.ThrowsAsync<InvalidOperationException>(() => function.Evaluate(new(), default));
 
-        Assert.False((await runs.ListAsync(default).SingleAsync()).Passed);
+        Assert.False((await runs.ListAsync(row => Assert.Fail($"{row}"), default).SingleAsync()).Passed);
     }
 
     [Fact]

@@ -1,6 +1,5 @@
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Requests;
-using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 using Rsbd.Service.Upkeep;
 
@@ -9,15 +8,23 @@ namespace Rsbd.Cli.Admin;
 /// <summary>What an operator can do on one storage account. It works straight on the table, whether or not the app runs.</summary>
 internal sealed class AdminClient
 {
-    public AdminClient(StorageAccount storage, ServiceOptions options)
+    /// <param name="storage">The account.</param>
+    /// <param name="time">The clock.</param>
+    /// <param name="onDamage">Hears of each damaged row that a command meets and goes on without.</param>
+    public AdminClient(StorageAccount storage, TimeProvider time, Action<DamagedRow> onDamage)
     {
         Storage = storage;
-        Ledger = new(storage.Table, options.Time);
-        Gateways = new(storage, options.Time);
-        Kept = new(storage.Table);
-        Inventory = new(storage, Ledger, new RepairRunner(Ledger));
-        Placements = new(storage, Ledger, options);
-        Audit = new(Ledger, Inventory);
+        Ledger = new(storage.Table, new(time, SendsResults: false, onDamage));
+        Gateways = new(storage, time);
+        Kept = new(storage.Table, onDamage);
+
+        var wakeUps = new WakeUps(storage, time);
+        var editor = new PoolEditor(storage.Table, Ledger, wakeUps, time);
+        var recount = new Recount(Ledger);
+        var mender = new Mender(storage.Table, Ledger, recount, time);
+        Inventory = new(storage, Ledger, editor, recount, mender);
+        Placements = new(Ledger, editor, time);
+        Audit = new(recount, new DamageSearch(storage, Ledger, mender), mender, editor);
     }
 
     public StorageAccount Storage { get; }
@@ -36,13 +43,14 @@ internal sealed class AdminClient
 
     /// <summary>A person is waiting, so an outage is reported rather than waited out.</summary>
     /// <param name="storage">A connection string, or an account's name.</param>
-    public static AdminClient Open(string storage)
+    /// <param name="onDamage">Hears of damaged rows.</param>
+    public static AdminClient Open(string storage, Action<DamagedRow> onDamage)
     {
         var account = StorageArgument.Open(storage, options =>
         {
             options.Retry.MaxRetries = 2;
             options.Retry.NetworkTimeout = TimeSpan.FromSeconds(15);
         });
-        return new(account, new ServiceOptions());
+        return new(account, TimeProvider.System, onDamage);
     }
 }

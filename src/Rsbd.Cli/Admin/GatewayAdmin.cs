@@ -24,10 +24,9 @@ internal sealed class GatewayAdmin(StorageAccount storage, TimeProvider time)
         await storage.CreateMissingAsync(cancel);
         await results.CreateIfNotExistsAsync(null, cancel);
         var expiry = time.GetUtcNow().UtcDateTime.Date + validFor + TimeSpan.FromDays(1);
-        var row = await storage.Table.FindAsync(Keys.Gateways, name, cancel)
-            ?? new(Keys.Gateways, name) { [GatewayRegister.Policy] = Guid.NewGuid().ToString("N") };
-        row[GatewayRegister.ExpiresAt] = expiry;
-        await storage.Table.PutAsync(row, cancel);
+        var stored = await GatewayRow.FindAsync(storage.Table, name, onDamage: _ => { }, cancel);
+        var gateway = new GatewayRow(name, stored?.Policy ?? Guid.NewGuid().ToString("N"), expiry);
+        await storage.Table.PutAsync(gateway.ToRow(), cancel);
         if (!results.CanGenerateSasUri)
         {
             return new(name, new(requests.Uri.GetLeftPart(UriPartial.Path)), new(results.Uri.GetLeftPart(UriPartial.Path)), null);
@@ -35,14 +34,12 @@ internal sealed class GatewayAdmin(StorageAccount storage, TimeProvider time)
 
         // Reading rests on a policy of the gateway's own queue, so removing the gateway revokes it, even if the name is used again.
         // A queue holds five policies, so adding requests cannot be tied to one for each gateway.
-        await GatewayRegister.SetPolicyAsync(results, row, cancel);
+        await gateway.SetPolicyAsync(results, cancel);
         var protocol = results.Uri.Scheme == Uri.UriSchemeHttps ? SasProtocol.Https : SasProtocol.HttpsAndHttp;
         return new(
             name,
             requests.GenerateSasUri(new QueueSasBuilder(QueueSasPermissions.Add, expiry) { Protocol = protocol }),
-            results.GenerateSasUri(
-                new QueueSasBuilder { Identifier = row.GetString(GatewayRegister.Policy), Protocol = protocol }
-            ),
+            results.GenerateSasUri(new QueueSasBuilder { Identifier = gateway.Policy, Protocol = protocol }),
             expiry
         );
     }

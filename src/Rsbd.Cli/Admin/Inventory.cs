@@ -3,28 +3,19 @@ using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Repairs;
 using Rsbd.Service.Storage;
-using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Cli.Admin;
 
-/// <summary>What an operator's change came to: the pool around it, its repairs, and how many chains wait for room.</summary>
-internal sealed record Edit(Pool Before, Pool After, RepairCount Repairs, long Waiting);
+/// <summary>What an operator's change came to: the pool around it, and its repairs.</summary>
+internal sealed record Edit(Pool Before, Snapshot After, RepairCount Repairs);
 
-/// <summary>
-/// An operator's changes to a pool's sites and settings. Each makes its repairs before it returns, and then wakes the app
-/// to send the results, since only the app knows their encoding. If it is cut short, the sweep finishes both.
-/// </summary>
-internal sealed class Inventory(StorageAccount storage, TableLedger ledger, RepairRunner repairs)
+/// <summary>An operator's changes to a pool's sites and settings.</summary>
+internal sealed class Inventory(StorageAccount storage, TableLedger ledger, PoolEditor editor, Recount recount, Mender mender)
 {
-    public static BadInputException NoPool(string pool) =>
-        new(
-            $"There is no pool '{pool}'. 'rsbd pool list' shows the pools, and 'rsbd sites import FILE --pool NAME' creates one."
-        );
-
-    /// <summary>The pool as its rows have it now, past any cache.</summary>
-    public async Task<Snapshot> SnapshotAsync(string pool, CancellationToken cancel) =>
-        await ledger.Reader(pool).SnapshotAsync(null, cancel) ?? throw NoPool(pool);
+    public Task<Snapshot> SnapshotAsync(string pool, CancellationToken cancel) =>
+        ledger.Reader(pool).ExistingSnapshotAsync(cancel);
 
     /// <summary>Adds and updates sites, keeping each one's use and state. Sites that are not named stay.</summary>
     public async Task<Edit> ImportAsync(string pool, IReadOnlyList<Site> sites, CancellationToken cancel)
@@ -32,36 +23,39 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Repa
         var before = (await ledger.ReadAsync(pool, null, cancel)).Snapshot?.Pool ?? Pool.Empty(pool);
         CheckCount(before, sites);
         await storage.CreateMissingAsync(cancel);
-        await ledger.ListPoolAsync(pool, cancel);
-        var imports = sites
-            .Chunk(Limits.MaxPlanSites)
-            .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk))));
-        await Task.WhenAll(imports.Select(import => ledger.RunAsync(pool, import with { CreatesPool = true }, cancel)));
-        return await FollowUpAsync(before, cancel);
+        await ledger.Pools.AddAsync(pool, cancel);
+        return await EditAsync(before, () => PutAllAsync(before, sites, cancel), cancel);
     }
 
-    public Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel)
+    public async Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel)
     {
-        return EditAsync(pool, now => Set(SiteOf(now, id)), cancel);
+        var before = (await ReadAsync(pool, cancel)).Pool;
+        if (before.UnreadableSites.Contains(id))
+        {
+            var row = await mender.SiteRowAsync(pool, id, cancel);
+            var site = (row with { State = state }).ToSite() ?? throw new DamagedRowException(row.Damage!);
+            return await EditAsync(before, () => mender.MendSitesAsync(pool, [site], cancel), cancel);
+        }
+
+        SiteOf(before, id);
+        return await ChangeAsync(before, now => Set(SiteOf(now, id)), cancel);
 
         Change? Set(Site site) => site.State == state ? null : new Change.PutSites([site with { State = state }]);
     }
 
-    public Task<Edit> ConfigureAsync(string pool, Func<PoolSettings, PoolSettings> set, CancellationToken cancel) =>
-        EditAsync(pool, now => set(now.Settings) == now.Settings ? null : new Change.Configure(set(now.Settings)), cancel);
+    public async Task<Edit> ConfigureAsync(string pool, Func<PoolSettings, PoolSettings> set, CancellationToken cancel) =>
+        await ChangeAsync(
+            (await ReadAsync(pool, cancel)).Pool,
+            now => set(now.Settings) == now.Settings ? null : new Change.Configure(set(now.Settings)),
+            cancel
+        );
 
     public async Task<Edit> RemoveAsync(string pool, string id, CancellationToken cancel)
     {
         // Asked first, so that a removal whose reply was lost does not then report the site as unknown.
-        SiteOf((await ReadAsync(pool, cancel)).Pool, id);
-        return await EditAsync(pool, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
-    }
-
-    public async Task<RepairCount> FinishRepairsAsync(string pool, CancellationToken cancel)
-    {
-        var repaired = await repairs.RunAsync(pool, cancel);
-        await new UpkeepJob(pool).SendAsync(storage, cancel);
-        return repaired;
+        var before = (await ReadAsync(pool, cancel)).Pool;
+        SiteOf(before, id);
+        return await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
     }
 
     private static Change.PutSites? Import(Pool pool, Site[] sites)
@@ -89,11 +83,14 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Repa
             );
 
     private static Site SiteOf(Pool pool, string id) =>
-        pool.Sites.Find(id) ?? throw new BadInputException($"There is no site '{id}' in the pool '{pool.Name}'.");
+        pool.UnreadableSites.Contains(id)
+            ? throw new DamagedRowException(new(Keys.Partition(pool.Name), Keys.Site(id), "the site cannot be read"))
+            : pool.Sites.Find(id) ?? throw new BadInputException($"There is no site '{id}' in the pool '{pool.Name}'.");
 
     private static void CheckCount(Pool pool, IEnumerable<Site> sites)
     {
-        var count = pool.Sites.Count + sites.Count(site => pool.Sites.Find(site.Id) is null);
+        var added = sites.Count(site => pool.Sites.Find(site.Id) is null && !pool.UnreadableSites.Contains(site.Id));
+        var count = pool.Sites.Count + pool.UnreadableSites.Count + added;
         if (count > Limits.MaxSites)
         {
             throw new BadInputException(
@@ -102,19 +99,44 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Repa
         }
     }
 
-    private async Task<Snapshot> ReadAsync(string pool, CancellationToken cancel) =>
-        (await ledger.ReadAsync(pool, null, cancel)).Snapshot ?? throw NoPool(pool);
-
-    private async Task<Edit> EditAsync(string pool, Func<Pool, Change?> change, CancellationToken cancel)
+    /// <summary>A site that looks new may be one whose row was damaged or deleted, and chains may be on it.</summary>
+    private async Task PutAllAsync(Pool before, IReadOnlyList<Site> sites, CancellationToken cancel)
     {
-        var before = await ledger.ChangeAsync(pool, snapshot => change(snapshot.Pool), cancel) ?? throw NoPool(pool);
-        return await FollowUpAsync(before.Pool, cancel);
+        var pool = before.Name;
+        var isDamaged = sites.ToLookup(site => before.UnreadableSites.Contains(site.Id));
+        var looksNew = isDamaged[false].Any(site => before.Sites.Find(site.Id) is null);
+        var held = looksNew ? (await recount.HoldingsAsync(pool, cancel)).BySite : [];
+        var imports = isDamaged[false]
+            .Select(site => site with { Used = held.GetValueOrDefault(site.Id) })
+            .Chunk(Limits.MaxPlanSites)
+            .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk))) { CreatesPool = true });
+        await Task.WhenAll(imports.Select(import => ledger.RunAsync(pool, import, cancel)));
+
+        var mended = new List<Site>();
+        foreach (var site in isDamaged[true])
+        {
+            mended.Add(site with { State = (await mender.SiteRowAsync(pool, site.Id, cancel)).State ?? SiteState.Up });
+        }
+
+        if (mended.Count > 0)
+        {
+            await mender.MendSitesAsync(pool, mended, cancel);
+        }
+        else if (sites.Any(site => held.ContainsKey(site.Id) && before.Sites.Find(site.Id) is null))
+        {
+            await mender.MendCountsAsync(pool, cancel);
+        }
     }
 
-    private async Task<Edit> FollowUpAsync(Pool before, CancellationToken cancel)
+    private async Task<Snapshot> ReadAsync(string pool, CancellationToken cancel) =>
+        (await ledger.ReadAsync(pool, null, cancel)).Snapshot ?? throw Pools.Unknown(pool);
+
+    private Task<Edit> ChangeAsync(Pool before, Func<Pool, Change?> change, CancellationToken cancel) =>
+        EditAsync(before, () => ledger.ChangeAsync(before.Name, now => change(now.Pool), cancel), cancel);
+
+    private async Task<Edit> EditAsync(Pool before, Func<Task> change, CancellationToken cancel)
     {
-        var repaired = await FinishRepairsAsync(before.Name, cancel);
-        var after = await ReadAsync(before.Name, cancel);
-        return new(before, after.Pool, repaired, after.Head.Waiting);
+        var repairs = await editor.ChangeAndRepairAsync(before.Name, change, cancel);
+        return new(before, await ReadAsync(before.Name, cancel), repairs);
     }
 }

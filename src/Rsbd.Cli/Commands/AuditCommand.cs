@@ -7,28 +7,38 @@ internal static class AuditCommand
 {
     private static readonly Option<bool> Repair = new("--repair")
     {
-        Description = "Mend the counts, and finish any repairs that are due",
+        Description = "Mend the counts and the damaged rows that can be mended, and finish any repairs that are due",
+    };
+    private static readonly Option<string[]> Drop = new("--drop")
+    {
+        Description = "Give up a damaged row that cannot be mended, and then repair",
+        HelpName = "ROW",
     };
 
     public static ToolCommand Create(Terminal terminal) =>
         new ToolCommand(
             "audit",
-            "Recount every site's use from the placements, and recheck every target. Safe while traffic flows.",
+            "Recount every site's use, recheck every target and find damaged rows. Safe while traffic flows.",
             "rsbd audit --repair"
         )
         {
             Repair,
+            Drop,
         }
             .OnPool()
             .Runs(terminal, async context =>
             {
                 var audit = context.Admin.Audit;
+                var drop = context.Get(Drop) ?? [];
                 var report = await (
-                    context.Get(Repair)
-                        ? audit.MendAsync(context.Pool, context.Cancel)
+                    context.Get(Repair) || drop.Length > 0
+                        ? audit.MendAsync(context.Pool, drop, context.Cancel)
                         : audit.RunAsync(context.Pool, context.Cancel)
                 );
                 context.Terminal.Audit(report);
+
+                // The report names those that remain.
+                context.DamageMet.Clear();
                 return report.Clean ? ExitCodes.Done : ExitCodes.Negative;
             });
 }

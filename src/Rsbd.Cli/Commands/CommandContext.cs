@@ -1,9 +1,11 @@
+using System.Collections.Concurrent;
 using System.CommandLine;
 using Rsbd.Cli.Admin;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Commands;
 
@@ -18,8 +20,12 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
 
     public AdminClient Admin =>
         field ??= AdminClient.Open(
-            Get(CommonOptions.Storage) ?? CommonOptions.StorageFromEnvironment ?? "UseDevelopmentStorage=true"
+            Get(CommonOptions.Storage) ?? CommonOptions.StorageFromEnvironment ?? "UseDevelopmentStorage=true",
+            DamageMet.Enqueue
         );
+
+    /// <summary>The damaged rows that the command went on without. They are named when it ends.</summary>
+    public ConcurrentQueue<DamagedRow> DamageMet { get; } = [];
 
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 

@@ -31,10 +31,14 @@ internal static class DemoCommand
         terminal.Say("Starting Azurite and the app on free ports...");
         await using var azurite = await Azurite.StartAsync(new() { Tell = terminal.Warn }, cancel);
         await using var host = await LocalHost.StartAsync(
-            new(azurite.ConnectionString()) { Logs = new TerminalLogger(terminal, LogLevel.Error), ReadsEnvironment = false },
+            new(azurite.ConnectionString())
+            {
+                Logs = new TerminalLogger(terminal, LogLevel.Error, cancel),
+                ReadsEnvironment = false,
+            },
             cancel
         );
-        var admin = AdminClient.Open(azurite.ConnectionString());
+        var admin = AdminClient.Open(azurite.ConnectionString(), row => terminal.Warn(row.WithAdvice()));
 
         terminal.Say("", "1. An operator imports the edge sites.");
         var sites = SiteFile.Parse(Sample("sites.csv")).Sites;

@@ -61,7 +61,11 @@ internal static class DevCommand
                 context.Cancel
             )
             : null;
-        var logs = new TerminalLogger(context.Terminal, context.Get(Quiet) ? LogLevel.Warning : LogLevel.Information);
+        var logs = new TerminalLogger(
+            context.Terminal,
+            context.Get(Quiet) ? LogLevel.Warning : LogLevel.Information,
+            context.Cancel
+        );
         await using var host = await LocalHost.StartAsync(
             new(storage ?? azurite!.ConnectionString()) { Logs = logs },
             context.Cancel

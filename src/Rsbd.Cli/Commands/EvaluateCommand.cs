@@ -141,7 +141,9 @@ internal static class EvaluateCommand
     private static async Task<int> ListAsync(CommandContext context)
     {
         context.Terminal.List(
-            await new StoredRuns(context.Admin.Storage).ListAsync(context.Cancel).ToListAsync(context.Cancel),
+            await new StoredRuns(context.Admin.Storage)
+                .ListAsync(context.DamageMet.Enqueue, context.Cancel)
+                .ToListAsync(context.Cancel),
             "No stored runs.",
             ["Started", "Verdict", "Regressions", "Claims reproduced", "Report blob"],
             run =>

@@ -49,7 +49,7 @@ internal static class PlanCommand
         );
         var placements = new Dictionary<(string Pool, string Id), Placement>();
         var results = new List<Result>();
-        var now = new ServiceOptions().Now();
+        var now = TimeProvider.System.Now();
         foreach (var (request, refusal) in context.ReadRequests(context.Get(Requests)).Entries)
         {
             context.Cancel.ThrowIfCancellationRequested();

@@ -1,5 +1,8 @@
 using Rsbd.Cli.Output;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Commands;
 
@@ -43,18 +46,28 @@ internal static class PoolCommand
         }
 
         context.Terminal.Pools([
-            (await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel)).After,
+            (await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel)).After.Pool,
         ]);
     }
 
     private static async Task ListAsync(CommandContext context)
     {
-        var ledger = context.Admin.Ledger;
-        var snapshots = ledger
-            .PoolsAsync(context.Cancel)
-            .Select(async (name, cancel) => await ledger.Reader(name).SnapshotAsync(null, cancel));
-        context.Terminal.Pools(
-            await snapshots.Where(snapshot => snapshot is not null).Select(snapshot => snapshot!.Pool).ToListAsync(context.Cancel)
-        );
+        var pools = new List<Pool>();
+        await foreach (var name in context.Admin.Ledger.Pools.NamesAsync(context.Cancel))
+        {
+            try
+            {
+                if (await context.Admin.Ledger.Reader(name).SnapshotAsync(null, context.Cancel) is { } snapshot)
+                {
+                    pools.Add(snapshot.Pool);
+                }
+            }
+            catch (DamagedRowException)
+            {
+                // Its head is named when the command ends.
+            }
+        }
+
+        context.Terminal.Pools(pools);
     }
 }

@@ -65,7 +65,7 @@ internal static class SitesCommand
         var edit = await context.Admin.Inventory.ImportAsync(context.Pool, sites, context.Cancel);
         context.Terminal.Edited(
             edit,
-            $"Imported {Words.Count(sites.Count, "site")} into the pool '{context.Pool}', which now has {edit.After.Sites.Count}."
+            $"Imported {Words.Count(sites.Count, "site")} into the pool '{context.Pool}', which now has {edit.After.Pool.Sites.Count}."
         );
     }
 

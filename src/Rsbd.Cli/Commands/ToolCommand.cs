@@ -30,8 +30,17 @@ internal sealed class ToolCommand(string name, string description, string exampl
     public ToolCommand Runs(Terminal terminal, Func<CommandContext, Task<int>> run)
     {
         SetAction(
-            (parsed, cancel) =>
-                run(new CommandContext(parsed, terminal with { IsJson = parsed.GetValue(CommonOptions.Json) }, cancel))
+            async (parsed, cancel) =>
+            {
+                var context = new CommandContext(parsed, terminal with { IsJson = parsed.GetValue(CommonOptions.Json) }, cancel);
+                var code = await run(context);
+                foreach (var row in context.DamageMet.Distinct())
+                {
+                    terminal.Warn(row.WithAdvice());
+                }
+
+                return code;
+            }
         );
         return this;
     }

@@ -12,7 +12,7 @@ internal sealed class DecimalMarks
     {
         _delimiter = csv.Delimiter;
         _shown = csv
-            .Rows.SelectMany(row => row.Cells.Where(cell => cell.Key != SiteRow.Id))
+            .Rows.SelectMany(row => row.Cells.Where(cell => cell.Key != SiteEntry.Id))
             .Select(cell => (Column: cell.Key, Mark: Shown(cell.Key, cell.Value)))
             .Where(cell => cell.Mark is not null)
             .Distinct()
@@ -42,7 +42,7 @@ internal sealed class DecimalMarks
 
     /// <summary>A reliability has no thousands, so any mark in one is a decimal mark.</summary>
     private static char? Shown(string column, string text) =>
-        column == SiteRow.Reliability
+        column == SiteEntry.Reliability
             ? text.Cast<char?>().FirstOrDefault(c => c is '.' or ',')
             : WrittenNumber.TryRead(SiteFile.WithoutCurrency(text))?.Shows;
 }

@@ -11,7 +11,7 @@ namespace Rsbd.Cli.Files;
 /// <summary>
 /// The rows of a site file in CSV. Its header is the first line that names the columns, whatever stands above it.
 /// </summary>
-internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Rows, bool ReliabilityInPercent)
+internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteEntry> Rows, bool ReliabilityInPercent)
 {
     private const int MaxTitleLines = 50;
     private const int MaxLineLength = 32_768;
@@ -22,9 +22,9 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Ro
         var columns = Array.ConvertAll(header, ColumnOf);
         CheckColumns(file, line, columns);
         var inPercent = header
-            .Where((_, i) => columns[i] == SiteRow.Reliability)
+            .Where((_, i) => columns[i] == SiteEntry.Reliability)
             .Any(name => name.Contains('%', StringComparison.Ordinal));
-        var rows = new List<SiteRow>();
+        var rows = new List<SiteEntry>();
         var next = line;
         using var parser = Parser(file.Text[offset..], delimiter);
         try
@@ -119,9 +119,9 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Ro
     private static void CheckColumns(FileText file, int line, string?[] columns)
     {
         string[] needed =
-            columns.Contains(SiteRow.Mtbf) && columns.Contains(SiteRow.Mttr)
-                ? [SiteRow.Id, SiteRow.Capacity, SiteRow.UnitCost]
-                : [SiteRow.Id, SiteRow.Capacity, SiteRow.Reliability, SiteRow.UnitCost];
+            columns.Contains(SiteEntry.Mtbf) && columns.Contains(SiteEntry.Mttr)
+                ? [SiteEntry.Id, SiteEntry.Capacity, SiteEntry.UnitCost]
+                : [SiteEntry.Id, SiteEntry.Capacity, SiteEntry.Reliability, SiteEntry.UnitCost];
         var faults = needed
             .Except(columns)
             .Select(name => $"the header has no column {name}")
@@ -143,8 +143,8 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteRow> Ro
     {
         static string? Find(string text) =>
             string.Concat(text.Where(char.IsLetterOrDigit)) is var key && key.Equals("siteid", StringComparison.OrdinalIgnoreCase)
-                ? SiteRow.Id
-                : Array.Find(SiteRow.Columns, name => name.Equals(key, StringComparison.OrdinalIgnoreCase));
+                ? SiteEntry.Id
+                : Array.Find(SiteEntry.Columns, name => name.Equals(key, StringComparison.OrdinalIgnoreCase));
         return Find(header) ?? Find(Unit().Replace(header, ""));
     }
 

@@ -24,14 +24,14 @@ internal sealed partial record SiteFile(IReadOnlyList<Site> Sites, string? Note)
             );
         }
 
-        var note = file.CheckGuess(rows.Select(row => row.Cells.GetValueOrDefault(SiteRow.Id)));
+        var note = file.CheckGuess(rows.Select(row => row.Cells.GetValueOrDefault(SiteEntry.Id)));
         var marks = csv is null ? null : new DecimalMarks(csv);
         var sites = new List<Site>();
         var faults = new List<string>();
         var lines = new Dictionary<string, int>();
         foreach (var row in rows)
         {
-            var reader = new SiteRowReader(row, marks, csv?.ReliabilityInPercent ?? false);
+            var reader = new SiteEntryReader(row, marks, csv?.ReliabilityInPercent ?? false);
             if (row.Faults.Count == 0 && reader.Read(lines) is { } site)
             {
                 sites.Add(site);
@@ -45,7 +45,7 @@ internal sealed partial record SiteFile(IReadOnlyList<Site> Sites, string? Note)
 
     public static string WithoutCurrency(string text) => Currency().Replace(text, "");
 
-    private static SiteRow FromJson((int Line, string Text) entry)
+    private static SiteEntry FromJson((int Line, string Text) entry)
     {
         var cells = new Dictionary<string, string>();
         var faults = new List<string>();
@@ -57,9 +57,9 @@ internal sealed partial record SiteFile(IReadOnlyList<Site> Sites, string? Note)
                     : LenientJson.Parse(entry.Text);
             var fields =
                 value.ValueKind == JsonValueKind.Object
-                    ? new JsonFields(value, "", SiteRow.Columns, faults, [])
+                    ? new JsonFields(value, "", SiteEntry.Columns, faults, [])
                     : throw new UnreadableException("is not an object");
-            foreach (var column in SiteRow.Columns)
+            foreach (var column in SiteEntry.Columns)
             {
                 if (fields.Optional(column, JsonFields.Text) is { } text)
                 {

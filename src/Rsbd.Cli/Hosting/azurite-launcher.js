@@ -1,10 +1,11 @@
 // Runs Azurite until standard input closes. That stops it cleanly on every platform, also when its parent is killed.
-// Ctrl+C reaches the whole process group and is ignored here, so that the app can finish its work first.
+// The terminal's signals, such as Ctrl+C or its closing, reach the whole process group. They are ignored here, so that the app
+// can finish its work first and Azurite can then write its data out.
 const once = process.once;
 process.once = function (event, listener) {
   return event === 'SIGINT' ? this : once.call(this, event, listener);
 };
-process.on('SIGINT', () => {});
+for (const signal of ['SIGINT', 'SIGHUP', process.platform === 'win32' ? 'SIGBREAK' : 'SIGQUIT']) process.on(signal, () => {});
 
 // Azurite would wait for clients to drop their idle connections, which takes .NET up to 15 s.
 const { Server } = require('node:http');

@@ -75,29 +75,16 @@ internal static class OperatorViews
 
     public static void Edited(this Terminal terminal, Edit edit, string done)
     {
-        var (restored, degraded) = edit.Repairs;
-        string[] warnings =
-        [
-            .. edit
-                .After.Sites.Where(site => site.Used > site.Capacity && site.Capacity < edit.Before.Sites.Find(site.Id)?.Capacity)
-                .Select(site =>
-                    $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. Nothing was evicted, and it takes nothing new."
-                ),
-            .. edit.Waiting > 0
-                ?
-                [
-                    $"Waiting for room: {Words.Count(edit.Waiting, "chain")}, degraded or still on a draining site. 'rsbd audit' names them.",
-                ]
-                : Array.Empty<string>(),
-        ];
+        var (restored, degraded, _) = edit.Repairs;
+        string[] warnings = [.. Warnings(edit)];
         terminal.Record(
             new
             {
-                Pool = edit.After.Name,
-                Sites = edit.After.Sites.Count,
+                Pool = edit.After.Pool.Name,
+                Sites = edit.After.Pool.Sites.Count,
                 Repaired = restored,
                 Degraded = degraded,
-                edit.Waiting,
+                edit.After.Head.Waiting,
                 Warnings = warnings,
             }
         );
@@ -115,6 +102,8 @@ internal static class OperatorViews
                 $"Mended: the site '{site.Site}' recorded {site.Recorded} in use, and its placements held {site.Counted}."
             )
         );
+        terminal.Say((report.MendedRows ?? []).Select(row => $"Mended: the row {row}."));
+        terminal.Say((report.DroppedRows ?? []).Select(row => $"Dropped: the row {row}."));
         terminal.Say(
             report.Miscounts.Select(site =>
                 $"Fault: the site '{site.Site}' records {site.Recorded} in use, but its placements hold {site.Counted}. --repair mends this."
@@ -129,4 +118,31 @@ internal static class OperatorViews
 
     public static string Summary(AuditReport report) =>
         $"The pool '{report.Pool}' {(report.Clean ? "is clean" : "has faults")}: {Words.Count(report.Sites, "site")} recounted from {Words.Count(report.Placements, "placement")}.";
+
+    private static IEnumerable<string> Warnings(Edit edit)
+    {
+        var (head, pool) = edit.After;
+        foreach (var site in pool.Sites)
+        {
+            if (site.Used > site.Capacity && site.Capacity < edit.Before.Sites.Find(site.Id)?.Capacity)
+            {
+                yield return $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. Nothing was evicted, and it takes nothing new.";
+            }
+
+            if (edit.Before.UnreadableSites.Contains(site.Id))
+            {
+                yield return $"The damaged row of the site '{site.Id}' is mended. The site is {Words.Of(site.State)}, with {site.Used} in use.";
+            }
+        }
+
+        if (head.Waiting > 0)
+        {
+            yield return $"Waiting for room: {Words.Count(head.Waiting, "chain")}, degraded or still on a draining site. 'rsbd audit' names them.";
+        }
+
+        if (edit.Repairs.LeftHardChains)
+        {
+            yield return "Some repairs need a longer search. The app goes on with them, and tells their gateways.";
+        }
+    }
 }

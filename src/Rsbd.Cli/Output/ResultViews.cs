@@ -22,7 +22,7 @@ internal static class ResultViews
             var who = result.Id is null ? "" : $"{result.Id}: ";
             terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
             terminal.Say(
-                result is { Status: Status.Released, Algorithm: null }
+                result is { Status: Status.Released, Algorithm: null, Revision: 1 }
                     ? $"{who}nothing was placed under this id, and now nothing will be."
                     : null
             );

@@ -13,7 +13,7 @@ internal static class ExactPlanner
     public static Attempt Solve(Problem problem, long steps)
     {
         var model = new SearchModel(problem, new Draft(problem));
-        var work = new Work(steps);
+        var work = new Work((long)Math.Ceiling(steps * problem.Effort));
         var incumbent = new Incumbent(model, work);
         var greedy = new Draft(problem);
         if (PgPlanner.Grow(problem, greedy, persist: true))

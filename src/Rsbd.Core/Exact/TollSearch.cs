@@ -140,7 +140,7 @@ internal sealed class TollSearch(
                 wanted[pick.K] += pick.Site == site.Index ? pick.Count : 0;
             }
 
-            for (var link = stairs[site.Refunds[0]][^1].Link; link >= 0; )
+            for (var link = stairs[site.Refunds[0]][^1].Link; link >= 0;)
             {
                 (link, var k, var count) = stairs.Follow(link);
                 taken[k] = count;

@@ -30,6 +30,19 @@ public sealed record Problem(Chain Chain, SiteList Sites)
     }
 
     /// <summary>
+    /// The share of their usual budget of work that SBD and <see cref="Algorithm.Exact"/> may spend, above 0 and at most 1.
+    /// With less, a hard problem ends sooner, with a dearer plan or none; bounds and proofs stay true. The default is 1.
+    /// </summary>
+    public double Effort
+    {
+        get;
+        init =>
+            field = value is > 0 and <= 1
+                ? value
+                : throw new ArgumentOutOfRangeException(nameof(Effort), value, "It is above 0 and at most 1.");
+    } = 1;
+
+    /// <summary>
     /// The instances that the chain already has, whose capacity <see cref="Sites"/> already counts as used. A plan keeps
     /// them all, even past δ, and adds to them. None may be on a site that is down. The default is none.
     /// </summary>

@@ -14,6 +14,9 @@ internal static class SbdPlanner
     /// </summary>
     private const int MaxVariables = 70_000;
 
+    /// <summary>What any effort allows: about 10 ms, and enough for an ordinary problem.</summary>
+    private const int LeastVariables = 1_500;
+
     public static Attempt Solve(Problem problem)
     {
         var start = new Draft(problem);
@@ -29,14 +32,16 @@ internal static class SbdPlanner
             return new(null, Failure.Proven);
         }
 
-        var relaxed = Relaxation.Solve(problem, start, ceilings, MaxVariables);
+        var variables = Math.Max(LeastVariables, (int)(MaxVariables * problem.Effort));
+        var relaxed = Relaxation.Solve(problem, start, ceilings, variables);
         if (relaxed.Status == RelaxationStatus.Infeasible)
         {
             return new(null, Failure.Proven);
         }
 
         var lowerBound = runningCost + relaxed.LowerBound;
-        var variables = MaxVariables - relaxed.Variables;
+        variables -= relaxed.Variables;
+        var cause = problem.Effort < 1 ? "At this effort there are too many sites" : "Too many sites are alike";
         string[] warnings =
             relaxed.Gap == 0
                 ? []
@@ -44,7 +49,7 @@ internal static class SbdPlanner
                 [
                     string.Create(
                         CultureInfo.InvariantCulture,
-                        $"Too many sites are alike for SBD to weigh them all: its relaxation is within {relaxed.Gap * 100:G2}% of optimal."
+                        $"{cause} for SBD to weigh them all: its relaxation is within {relaxed.Gap * 100:G2}% of optimal."
                     ),
                 ];
         var trouble = "could not solve its relaxation";

@@ -63,7 +63,22 @@ internal sealed class StoredRuns(StorageAccount storage)
         return run;
     }
 
-    /// <summary>Newest first.</summary>
-    public IAsyncEnumerable<StoredRun> ListAsync(CancellationToken cancel) =>
-        storage.Tables.GetTableClient(Table).InPartitionAsync(Partition, cancel).Select(row => Json.Read<StoredRun>(row.Data()));
+    /// <summary>Newest first, without those whose rows are damaged.</summary>
+    public IAsyncEnumerable<StoredRun> ListAsync(Action<DamagedRow> onDamage, CancellationToken cancel) =>
+        storage
+            .Tables.GetTableClient(Table)
+            .InPartitionAsync(Partition, cancel)
+            .Select(row => From(row, onDamage))
+            .OfType<StoredRun>();
+
+    private static StoredRun? From(TableEntity row, Action<DamagedRow> onDamage)
+    {
+        if (row.DataAs<StoredRun>() is { Report: not null } run)
+        {
+            return run;
+        }
+
+        onDamage(new(row, DamagedRow.BadValue("JSON")));
+        return null;
+    }
 }

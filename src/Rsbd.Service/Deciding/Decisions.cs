@@ -18,7 +18,15 @@ internal static class Decisions
     /// <param name="request">The request.</param>
     /// <param name="sentAt">When it was queued: a renewal is judged by that, not by how long it waited.</param>
     /// <param name="now">The time.</param>
-    public static Decision Decide(Pool? pool, Placement? stored, Request request, DateTime sentAt, DateTime now)
+    /// <param name="effort">The share of its budget that a planner may spend.</param>
+    public static Decision Decide(
+        Pool? pool,
+        Placement? stored,
+        Request request,
+        DateTime sentAt,
+        DateTime now,
+        double effort = Effort.Full
+    )
     {
         if (Settled(pool, stored, request) is { } answer)
         {
@@ -32,7 +40,7 @@ internal static class Decisions
 
         var next = request.Action switch
         {
-            RequestAction.Place => Place(pool!, request, now),
+            RequestAction.Place => Place(pool!, request, now, effort),
             RequestAction.Release => Release(stored, request, now),
             _ when sentAt > stored!.ExpiresAt => Expire(stored, now),
             _ => Renew(stored, request, now) with { RenewalSentAt = sentAt },
@@ -104,12 +112,13 @@ internal static class Decisions
             Warnings = [],
         };
 
-    private static Placement Place(Pool pool, Request request, DateTime now)
+    private static Placement Place(Pool pool, Request request, DateTime now, double effort)
     {
         var chain = request.Chain!;
         var algorithm = request.Algorithm ?? pool.Settings.Algorithm;
         var start = Stopwatch.GetTimestamp();
-        var outcome = Planner.Solve(pool.ProblemFor(chain), algorithm);
+        var problem = pool.ProblemFor(chain) with { Effort = effort };
+        var outcome = Planner.Solve(problem, algorithm);
         Telemetry.Planned(algorithm, Stopwatch.GetElapsedTime(start));
         var asked = new Placement
         {
@@ -121,7 +130,7 @@ internal static class Decisions
             ReplyTo = request.ReplyTo,
             TokenHash = request.TokenHash,
             LeaseSeconds = request.LeaseSeconds,
-            Warnings = [.. request.Warnings],
+            Warnings = [.. request.Warnings, .. PlanningWarnings(pool, outcome, Effort.WasCutShort(problem, algorithm, outcome))],
         };
         if (outcome is not Plan plan)
         {
@@ -136,6 +145,20 @@ internal static class Decisions
             Warnings = [.. asked.Warnings, .. plan.Warnings],
         };
         return ResultSize.LeavesHeadroom(placed.ToResult(pool.Name)) ? placed : asked.Ended(Status.Rejected, TooLarge(plan), now);
+    }
+
+    private static IEnumerable<string> PlanningWarnings(Pool pool, Outcome outcome, bool wasCutShort)
+    {
+        if (wasCutShort)
+        {
+            yield return "The planner's effort was cut, because the service was under load. "
+                + (outcome is Plan ? "A cheaper plan may exist." : "A plan may exist: try again later, under a new id.");
+        }
+
+        if (outcome is Rejection && pool.UnreadableSites.Count > 0)
+        {
+            yield return Pool.UnreadableSitesWarning;
+        }
     }
 
     private static Reason TooLarge(Plan plan) =>

@@ -24,6 +24,7 @@ internal sealed record Placement
     /// <summary>Accepted or degraded while it runs; rejected, released or expired once it has ended.</summary>
     public required Status Status { get; init; }
 
+    [JsonRequired]
     public int Revision { get; init; } = 1;
 
     /// <summary>Null where a release came before its place.</summary>
@@ -52,10 +53,13 @@ internal sealed record Placement
     public DateTime? ForgetAt { get; init; }
 
     /// <summary>Empty once it has ended.</summary>
+    [JsonRequired]
     public IReadOnlyList<HeldInstances> Instances { get; init; } = [];
 
+    [JsonRequired]
     public double Cost { get; init; }
 
+    [JsonRequired]
     public double Reliability { get; init; }
 
     public double? LowerBound { get; init; }
@@ -63,6 +67,7 @@ internal sealed record Placement
     public bool? Optimal { get; init; }
 
     /// <summary>It needs room that is not there: to meet its target again, or to leave a draining site.</summary>
+    [JsonRequired]
     public bool IsWaiting { get; init; }
 
     public Reason? Reason { get; init; }

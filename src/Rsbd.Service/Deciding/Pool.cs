@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Rsbd.Core;
 
 namespace Rsbd.Service.Deciding;
@@ -8,6 +9,12 @@ internal sealed record PoolSettings(Algorithm Algorithm = Algorithm.Pg, int MaxP
 /// <summary>All that deciding needs to know of a pool, at one moment.</summary>
 internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
 {
+    public const string UnreadableSitesWarning =
+        "Some sites were left out, because their stored rows are damaged. An operator can mend them with 'rsbd audit'.";
+
+    /// <summary>The ids of the sites whose rows are damaged. They are not in <see cref="Sites"/>, so they take nothing new.</summary>
+    public ImmutableHashSet<string> UnreadableSites { get; init; } = [];
+
     public static Pool Empty(string name) => new(name, new(), new SiteList([]));
 
     public Problem ProblemFor(Chain chain) =>
@@ -20,6 +27,21 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
             Sites,
             placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null)
         );
+
+    public bool IsOnUnreadableSite(Placement placement) => placement.Instances.Any(held => UnreadableSites.Contains(held.Site));
+
+    /// <summary>The pool with a stand-in for each unreadable site, which keeps its instances, counts them for nothing and has no room.</summary>
+    public Pool WithStandIns() =>
+        UnreadableSites.IsEmpty
+            ? this
+            : this with
+            {
+                Sites = new(Sites.Concat(UnreadableSites.Select(id => new Site(id, default, double.Epsilon, 0)))),
+            };
+
+    /// <summary>Whether each site has the room for what a change adds to it.</summary>
+    public bool HasRoomFor(IReadOnlyDictionary<string, Quantity> useChange) =>
+        useChange.All(site => site.Value <= Sites.Find(site.Key)!.Free);
 
     /// <summary>What a placement's change adds to each site's use. It is the only way in which use changes.</summary>
     public Dictionary<string, Quantity> UseChange(Placement? before, Placement? after)

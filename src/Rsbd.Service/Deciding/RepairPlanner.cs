@@ -4,99 +4,150 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Service.Deciding;
 
 /// <summary>
-/// Brings a live placement in line with its pool's sites. Repair is planning with the surviving instances already running,
-/// always by <c>exact</c>, so that the additions are the cheapest and never over-allocate.
+/// Brings one live chain in line with its pool's sites. It always plans by <c>exact</c>, so that a repair is the cheapest of
+/// its kind and never over-allocates. It takes the first of these that exists:
+/// <list type="number">
+/// <item>A plan that meets the target on sites that are up.</item>
+/// <item>A plan that meets the target while it keeps the instances on draining sites. The chain then waits to leave them.</item>
+/// <item>A plan with an instance of each VNF, so that the chain runs at all.</item>
+/// </list>
+/// Each is sought by adding to the instances that run, and only then afresh, with the chain's own capacity counted as free.
 /// </summary>
-internal static class RepairPlanner
+internal sealed class RepairPlanner
 {
     /// <summary>A target that any plan with one instance of each VNF meets.</summary>
     private const double RunsAtAll = 1e-100;
 
-    /// <summary>Whether a site has failed, is draining, or has become less reliable than the placement's figure says.</summary>
-    public static bool IsNeeded(Pool pool, Placement placement) =>
-        placement.IsLive
-        && (
-            placement.IsWaiting
-            || placement.Instances.Any(held => pool.Sites.Find(held.Site)?.State != SiteState.Up)
-            || pool.Judge(placement) is var now && (!now.MeetsTarget || now.Reliability < placement.Reliability)
-        );
+    private const string MovedWarning =
+        "Additions alone could not repair the chain, so it was planned afresh and instances have moved.";
+    private const string CutShortWarning =
+        "The planner's effort was cut, because many chains needed repair at once. A better repair may exist.";
 
-    /// <returns>
-    /// The repaired placement, with a higher revision if its gateway should hear of it; or null where nothing changes.
-    /// </returns>
-    public static Placement? Plan(Pool pool, Placement placement)
+    private readonly Pool _pool;
+    private readonly Placement _placement;
+    private readonly double _effort;
+    private readonly Instances[] _onUpSites;
+    private readonly Instances[] _onDrainingSites;
+    private Reason? _lastFailure;
+    private bool _wasCutShort;
+    private bool _hasMoved;
+
+    private RepairPlanner(Pool pool, Placement placement, double effort)
     {
-        if (!IsNeeded(pool, placement))
-        {
-            return null;
-        }
-
-        var repaired = Best(pool, placement);
-        if (
-            repaired.Status != placement.Status
-            || repaired.Reliability != placement.Reliability
-            || !repaired.Instances.SequenceEqual(placement.Instances)
-        )
-        {
-            return repaired with { Revision = placement.Revision + 1, LowerBound = null, Optimal = null, Warnings = [] };
-        }
-
-        return repaired.IsWaiting == placement.IsWaiting ? null : placement with { IsWaiting = repaired.IsWaiting };
+        _pool = pool.WithStandIns();
+        _placement = placement;
+        _effort = effort;
+        _onUpSites = [.. placement.Running().Where(entry => _pool.Sites.Find(entry.Site)?.State == SiteState.Up)];
+        _onDrainingSites = [.. placement.Running().Where(entry => _pool.Sites.Find(entry.Site)?.State == SiteState.Draining)];
     }
 
-    private static Placement Best(Pool pool, Placement placement)
+    /// <summary>Whether a change to a site has left what is stored of a chain out of date.</summary>
+    public static bool IsHit(Pool pool, Placement placement)
     {
-        var chain = placement.Chain!;
-        Instances[] surviving =
+        bool HasLost(HeldInstances held) =>
+            pool.Sites.Find(held.Site)?.State switch
+            {
+                SiteState.Up => false,
+                SiteState.Draining => !placement.IsWaiting,
+                _ => !pool.UnreadableSites.Contains(held.Site),
+            };
+
+        if (!placement.IsLive || placement.Instances.Any(HasLost))
+        {
+            return placement.IsLive;
+        }
+
+        // A damaged row says nothing of its site, so it alone moves no chain.
+        if (pool.IsOnUnreadableSite(placement))
+        {
+            return false;
+        }
+
+        var now = pool.Judge(placement);
+        return now.Reliability < placement.Reliability || (placement.Status == Status.Accepted && !now.MeetsTarget);
+    }
+
+    public static bool IsNeeded(Pool pool, Placement placement) => placement.IsWaiting || IsHit(pool, placement);
+
+    public static Repair Solve(Pool pool, Placement placement, double effort)
+    {
+        var planner = new RepairPlanner(pool, placement, effort);
+        var repair = planner.Best();
+
+        // A repair that was too large for one transaction may fit once the instances that were lost are off the ledger.
+        var mayFitLater =
+            repair.Shortfall?.Code == ReasonCodes.PlanTooLarge && !repair.Plan.Instances.SequenceEqual(placement.Running());
+        string?[] warnings =
         [
-            .. placement.Running().Where(entry => pool.Sites.Find(entry.Site) is { State: not SiteState.Down }),
+            planner._hasMoved ? MovedWarning : null,
+            planner._wasCutShort ? CutShortWarning : null,
+            pool.IsOnUnreadableSite(placement) || (repair.IsWaiting && !pool.UnreadableSites.IsEmpty)
+                ? Pool.UnreadableSitesWarning
+                : null,
         ];
-        Instances[] staying = [.. surviving.Where(entry => pool.Sites.Find(entry.Site)!.State == SiteState.Up)];
+        return repair with { IsFinal = !planner._wasCutShort && !mayFitLater, Warnings = [.. warnings.OfType<string>()] };
+    }
+
+    private Repair Best()
+    {
+        var chain = _placement.Chain!;
+        if (AddOrReplan(chain, kept: []) is { } whole)
+        {
+            return new(whole, Shortfall: null, IsWaiting: false);
+        }
 
         // Instances on draining sites go only in the step that brings all of their replacements.
-        var (restored, reason) = Extend(pool, placement, chain, staying);
-        var isWaiting = restored is null;
-        if (restored is null && staying.Length < surviving.Length)
+        if (_onDrainingSites.Length > 0 && AddOrReplan(chain, kept: _onDrainingSites) is { } stillDraining)
         {
-            (restored, reason) = Extend(pool, placement, chain, surviving);
+            return new(stillDraining, Shortfall: null, IsWaiting: true);
         }
 
-        if (restored is not null)
-        {
-            return restored with { Status = Status.Accepted, Reason = null, IsWaiting = isWaiting };
-        }
-
-        // Short of its target, a chain still gets an instance of each VNF that has none, so that it runs at all.
-        var running = Extend(pool, placement, new Chain(RunsAtAll, chain.Vnfs), surviving).Extended
-            ?? placement.Holding(Core.Plan.Of(chain, pool.Sites, surviving), pool.Sites);
-        var meetsTarget = pool.Judge(running).MeetsTarget;
-        return running with
-        {
-            Status = meetsTarget ? Status.Accepted : Status.Degraded,
-            Reason = meetsTarget ? null : reason,
-            IsWaiting = true,
-        };
+        // The last search had the most freedom, so its reason holds for them all.
+        var shortfall = _lastFailure;
+        var running = AddOrReplan(new Chain(RunsAtAll, chain.Vnfs), kept: _onDrainingSites);
+        var plan = Plan.Of(chain, _pool.Sites, running?.Instances ?? [.. _onUpSites, .. _onDrainingSites]);
+        return new(plan, plan.MeetsTarget ? null : shortfall, IsWaiting: true);
     }
 
-    private static (Placement? Extended, Reason? Reason) Extend(Pool pool, Placement placement, Chain chain, Instances[] running)
+    /// <param name="chain">The chain, with the target to meet.</param>
+    /// <param name="kept">The instances on draining sites that stay.</param>
+    private Plan? AddOrReplan(Chain chain, Instances[] kept)
     {
-        var outcome = Planner.Solve(pool.ProblemFor(chain) with { Running = running }, Algorithm.Exact);
-        if (outcome is not Plan plan)
+        var extended = Search(chain, _pool.Sites, [.. _onUpSites, .. kept]);
+        if (extended is not null || _onUpSites.Length == 0)
         {
-            return (null, Reason.Of((Rejection)outcome, chain));
+            return extended;
         }
 
-        var extended = placement.Holding(plan, pool.Sites);
-        return
-            pool.UseChange(placement, extended).Count <= Limits.MaxPlanSites
-            && ResultSize.LeavesHeadroom((extended with { Reason = null, Warnings = [] }).ToResult(pool.Name))
-            ? (extended, null)
-            : (
-                null,
-                new(
-                    ReasonCodes.PlanTooLarge,
-                    $"The repair would pass the limit of {Limits.MaxPlanSites} sites a change or {MessageLimits.ResultBytes / 1024} KiB a result."
-                )
+        var freed = _onUpSites.Select(entry => KeyValuePair.Create(entry.Site, chain.Vnfs[entry.Vnf].Demand * -entry.Count));
+        var fresh = Search(chain, _pool.Sites.AddUse(freed), kept);
+        _hasMoved = fresh is not null;
+        return fresh;
+    }
+
+    private Plan? Search(Chain chain, SiteList sites, Instances[] running)
+    {
+        var problem = _pool.ProblemFor(chain) with { Sites = sites, Running = running, Effort = _effort };
+        var outcome = Planner.Solve(problem, Algorithm.Exact);
+        _wasCutShort |= Effort.WasCutShort(problem, Algorithm.Exact, outcome);
+        if (outcome is Plan plan && FitsOneChange(plan))
+        {
+            return plan;
+        }
+
+        _lastFailure = outcome is Rejection rejection
+            ? Reason.Of(rejection, chain)
+            : new(
+                ReasonCodes.PlanTooLarge,
+                $"The repair would pass the limit of {Limits.MaxPlanSites} sites a change or {MessageLimits.ResultBytes / 1024} KiB a result."
             );
+        return null;
+    }
+
+    private bool FitsOneChange(Plan plan)
+    {
+        var repaired = _placement.Holding(plan, _pool.Sites) with { Reason = null, Warnings = [] };
+        return _pool.UseChange(_placement, repaired).Count <= Limits.MaxPlanSites
+            && ResultSize.LeavesHeadroom(repaired.ToResult(_pool.Name));
     }
 }

@@ -1,17 +1,11 @@
 using System.Collections.Concurrent;
-using Azure.Data.Tables;
-using Azure.Storage.Queues;
-using Azure.Storage.Queues.Models;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Delivery;
 
 /// <summary>The register of gateways. A gateway exists while its row does, whatever became of its queue.</summary>
-internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time)
+internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time, Action<DamagedRow> onDamage)
 {
-    public const string Policy = nameof(Policy);
-    public const string ExpiresAt = nameof(ExpiresAt);
-
     /// <summary>
     /// How long a host remembers that a gateway exists. Removing one waits this long, so it holds everywhere on return.
     /// </summary>
@@ -20,7 +14,7 @@ internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time)
     private readonly ConcurrentDictionary<string, (long AskedAt, Lazy<Task<bool>> Exists)> _known = [];
 
     private async Task<bool> IsRegisteredNowAsync(string name, CancellationToken cancel) =>
-        await storage.Table.FindAsync(Keys.Gateways, name, cancel) is not null;
+        await GatewayRow.FindAsync(storage.Table, name, onDamage, cancel) is not null;
 
     /// <summary>Only a yes is remembered, so a new gateway works at once and unknown names take no memory.</summary>
     public async Task<bool> IsRegisteredAsync(string name, CancellationToken cancel)
@@ -46,7 +40,7 @@ internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time)
     /// <returns>False where the gateway is not registered.</returns>
     public async Task<bool> RestoreQueueAsync(string name, CancellationToken cancel)
     {
-        if (await storage.Table.FindAsync(Keys.Gateways, name, cancel) is not { } row)
+        if (await GatewayRow.FindAsync(storage.Table, name, onDamage, cancel) is not { } gateway)
         {
             return false;
         }
@@ -55,24 +49,9 @@ internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time)
         await queue.CreateIfNotExistsAsync(null, cancel);
         if (queue.CanGenerateSasUri)
         {
-            await SetPolicyAsync(queue, row, cancel);
+            await gateway.SetPolicyAsync(queue, cancel);
         }
 
         return true;
-    }
-
-    /// <summary>Read and process, and nothing more. Azurite refuses a policy with no start.</summary>
-    public static async Task SetPolicyAsync(QueueClient queue, TableEntity gateway, CancellationToken cancel)
-    {
-        var policy = new QueueAccessPolicy
-        {
-            Permissions = "rp",
-            StartsOn = DateTimeOffset.UnixEpoch,
-            ExpiresOn = gateway.GetDateTimeOffset(ExpiresAt),
-        };
-        await queue.SetAccessPolicyAsync(
-            [new QueueSignedIdentifier { Id = gateway.GetString(Policy), AccessPolicy = policy }],
-            cancel
-        );
     }
 }

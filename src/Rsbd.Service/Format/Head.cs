@@ -1,5 +1,6 @@
 using Azure;
 using Azure.Data.Tables;
+using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
@@ -46,31 +47,77 @@ internal sealed record Head
 
     public RecentChanges Recent { get; init; } = RecentChanges.None;
 
-    public static Head From(TableEntity row, string pool)
+    public bool AsksForRepairs => RecheckAt > 0 || RetryAt > 0;
+
+    /// <returns>Null where a column cannot be read. The three that cannot be rebuilt are checked first.</returns>
+    /// <exception cref="NewerFormatException">A later version wrote it.</exception>
+    public static Head? From(TableEntity row, string pool, out string? badColumn)
     {
-        if (row.GetInt32(nameof(Format)) is var format && format != Format)
+        if (row.Whole(nameof(Format)) is > Format and var format)
         {
             throw new NewerFormatException(
                 $"The pool '{pool}' is stored in format {format}, and this version reads format {Format}. Upgrade Rsbd; nothing was changed."
             );
         }
 
-        long Number(string name) => row.GetInt64(name)!.Value;
+        string[] commits = [nameof(SitesEditedAt), nameof(ReloadAt), nameof(RecheckAt), nameof(RetryAt)];
+        var seq = row.Whole(nameof(Seq));
+        var settings = SettingsOf(row);
+        var recent = RecentChanges.FromBytes(row.Bytes(nameof(Recent)));
+        var hasBirth = Guid.TryParse(row.Text(nameof(Birth)), out var birth);
+        badColumn =
+            row.Whole(nameof(Format)) != Format ? nameof(Format)
+            : settings is null ? nameof(Settings)
+            : seq is not > 0 || commits.Any(column => row.Whole(column) > seq) ? nameof(Seq)
+            : commits.Append(nameof(Waiting)).FirstOrDefault(column => row.Whole(column) is not >= 0) is { } number ? number
+            : !hasBirth ? nameof(Birth)
+            : row.Flag(nameof(IsClaimed)) is null ? nameof(IsClaimed)
+            : recent is null || recent.SitesSince > seq ? nameof(Recent)
+            : null;
+        if (badColumn is not null)
+        {
+            return null;
+        }
+
+        long Number(string column) => row.Whole(column)!.Value;
         return new()
         {
             ETag = row.ETag,
-            Birth = row.GetGuid(nameof(Birth))!.Value,
+            Birth = birth,
             Seq = Number(nameof(Seq)),
-            Settings = Json.Read<PoolSettings>(row.GetString(nameof(Settings))),
+            Settings = settings!,
             SitesEditedAt = Number(nameof(SitesEditedAt)),
             ReloadAt = Number(nameof(ReloadAt)),
             RecheckAt = Number(nameof(RecheckAt)),
             RetryAt = Number(nameof(RetryAt)),
             Waiting = Number(nameof(Waiting)),
-            IsClaimed = row.GetBoolean(nameof(IsClaimed))!.Value,
-            Recent = RecentChanges.FromBytes(row.GetBinary(nameof(Recent))),
+            IsClaimed = row.Flag(nameof(IsClaimed))!.Value,
+            Recent = recent!,
         };
     }
+
+    /// <summary>A head in place of a damaged one. It assumes that anything may have changed, and that every repair is due.</summary>
+    public static Head Rebuilt(long seq, PoolSettings settings, long waiting) =>
+        new()
+        {
+            Birth = Guid.Empty,
+            Seq = seq,
+            Settings = settings,
+            SitesEditedAt = seq,
+            ReloadAt = seq,
+            RecheckAt = seq,
+            RetryAt = seq,
+            Waiting = waiting,
+            Recent = new(seq, [], seq, []),
+        };
+
+    /// <returns>Null where they cannot be read.</returns>
+    public static PoolSettings? SettingsOf(TableEntity row) =>
+        Columns.ParseStored<PoolSettings>(row.Text(nameof(Settings)))
+            is { MaxPerSite: >= 1 and <= Limits.MaxPerSite, OverAllocation: >= 0 and <= Limits.MaxOverAllocation } settings
+        && Enum.IsDefined(settings.Algorithm)
+            ? settings
+            : null;
 
     /// <summary>Whether this is the earlier head or a later one of its pool, rather than a copy restored from the past.</summary>
     public bool Follows(Head earlier) => Birth == earlier.Birth && (Seq > earlier.Seq || ETag == earlier.ETag);

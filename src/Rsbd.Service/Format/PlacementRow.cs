@@ -32,11 +32,35 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     [JsonIgnore]
     public string Data { get; private init; } = "";
 
-    public static PlacementRow From(TableEntity row)
+    /// <param name="row">The stored row.</param>
+    /// <param name="onDamage">Hears of any damage, also to a column that only repeats what the JSON says.</param>
+    /// <returns>Null where the placement cannot be read.</returns>
+    public static PlacementRow? From(TableEntity row, Action<DamagedRow> onDamage)
     {
         var data = row.Data();
-        return Json.Read<PlacementRow>(data) with { ETag = row.ETag, Seq = row.GetInt64(nameof(Seq))!.Value, Data = data };
+        var read = Columns.ParseStored<PlacementRow>(data);
+        if (read?.Placement is null || !IsPossible(read.Placement) || Keys.Placement(read.Placement.Id) != row.RowKey)
+        {
+            onDamage(Unreadable(row.PartitionKey, row.RowKey));
+            return null;
+        }
+
+        var seq = row.Whole(nameof(Seq));
+        if (seq is null || row.Flag(LiveColumn) != read.Placement.IsLive)
+        {
+            onDamage(new(row, DamagedRow.BadValue(seq is null ? nameof(Seq) : LiveColumn)));
+        }
+
+        return read with
+        {
+            ETag = row.ETag,
+            Seq = seq ?? read.LoadsSince,
+            Data = data,
+        };
     }
+
+    public static DamagedRow Unreadable(string partition, string key) =>
+        new(partition, key, "its JSON is not that of a placement with this id");
 
     /// <summary>The row that commit <paramref name="seq"/> writes in place of <paramref name="before"/>.</summary>
     public static PlacementRow Next(PlacementRow? before, Placement placement, long seq)
@@ -59,17 +83,17 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         : Earlier?.Since <= seq ? Earlier.Loads
         : null;
 
-    /// <summary>The keys of the rows through which upkeep finds it without a scan.</summary>
-    public IEnumerable<string> IndexKeys()
+    /// <summary>The rows through which upkeep finds it without a scan.</summary>
+    public IEnumerable<TableEntity> IndexRows(string partition, FailedRepair? lastTry = null)
     {
-        if (Placement.DueAt is { } due)
+        if (DueRow.Of(Placement) is { } due)
         {
-            yield return Keys.DueAt(due) + Keys.Encode(Placement.Id);
+            yield return due.ToRow(partition);
         }
 
         if (Placement.IsWaiting)
         {
-            yield return Keys.Waiting + Keys.Encode(Placement.Id);
+            yield return new WaitingRow(Placement.Id, lastTry).ToRow(partition);
         }
     }
 
@@ -79,4 +103,32 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
             [nameof(Seq)] = Seq,
             [LiveColumn] = Placement.IsLive,
         }.WithData(Data);
+
+    /// <summary>Whether Rsbd could have written it. JSON that has lost a character is often still JSON.</summary>
+    private static bool IsPossible(Placement placement)
+    {
+        var hasIdentity =
+            placement.Revision > 0 && (placement.ReplyTo is null || Names.Gateway(placement.ReplyTo) == placement.ReplyTo);
+        if (!placement.IsLive)
+        {
+            return hasIdentity
+                && placement
+                    is
+                {
+                    Status: Status.Rejected or Status.Released or Status.Expired,
+                    ForgetAt: not null,
+                    Instances: [],
+                    IsWaiting: false
+                };
+        }
+
+        var hasLease = (placement.LeaseSeconds ?? placement.RenewedSeconds) is not null;
+        return hasIdentity
+            && placement is { Chain: { } chain, Algorithm: not null, Reliability: >= 0 and <= 1 }
+            && hasLease == placement.ExpiresAt.HasValue
+            && placement.Instances.All(held =>
+                held is { Site.Length: > 0, Count: >= 1 and <= Limits.MaxPerSite, Vnf: >= 0 } && held.Vnf < chain.Vnfs.Length
+            )
+            && placement.Instances.DistinctBy(held => (held.Vnf, held.Site)).Count() == placement.Instances.Count;
+    }
 }

@@ -1,90 +1,121 @@
 using Azure.Data.Tables;
-using Rsbd.Core;
-using Rsbd.Service.Deciding;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Format;
 
-/// <summary>Reads one pool's partition.</summary>
-internal sealed class PoolReader(TableClient table, string pool)
+/// <summary>
+/// Reads one pool's partition. Each damaged row that it meets is reported, and a scan goes on without it. Scans filter by key
+/// alone: a filter on a column would hide the very rows in which that column is damaged.
+/// </summary>
+internal sealed class PoolReader(TableClient table, string pool, Action<DamagedRow> onDamage)
 {
+    /// <summary>Whoever looks for the next lease needs the first row or the first few.</summary>
+    private const int LookAheadPage = 200;
+
+    public string Pool => pool;
+
     public string Partition { get; } = Keys.Partition(pool);
 
-    public async Task<Head?> HeadAsync(CancellationToken cancel) =>
-        await table.FindAsync(Partition, Keys.Head, cancel) is { } row ? Head.From(row, pool) : null;
+    public Action<DamagedRow> OnDamage => onDamage;
 
-    /// <summary>
-    /// The pool as of one commit, no earlier than this call. Pages of sites are no snapshot, so after any page is read the
-    /// head is read again, and its recent changes bring every site to the same commit.
-    /// </summary>
-    /// <param name="known">An earlier snapshot to catch up from, which usually takes the one read of the head.</param>
-    /// <param name="cancel">Cancels the reads.</param>
-    public async Task<Snapshot?> SnapshotAsync(Snapshot? known, CancellationToken cancel)
+    /// <summary>The pool's head. One whose bookkeeping is damaged is rebuilt, and the pool's next commit stores that.</summary>
+    /// <returns>Null where there is no such pool.</returns>
+    /// <exception cref="DamagedRowException">The head is gone, or has lost its format, its commit number or its settings.</exception>
+    public async Task<Head?> HeadAsync(CancellationToken cancel)
     {
-        // Every site in hand is at least as new as the commit of `basis`.
-        var basis = known?.Head;
-        var sites = (IEnumerable<Site>?)known?.Pool.Sites ?? [];
-        while (await HeadAsync(cancel) is { } head)
+        var row = await table.FindAsync(Partition, Keys.Head, cancel);
+        if (row is null)
         {
-            var follows = basis is not null && head.Follows(basis) && head.ReloadAt <= basis.Seq;
-            if (follows && Math.Max(head.SitesEditedAt, head.Recent.SitesSince) <= basis!.Seq)
+            if (!await RangeAsync(Keys.Placements, Keys.After(Keys.Sites), null, pageSize: 1, cancel).AnyAsync(cancel))
             {
-                var list = sites as SiteList ?? new(sites);
-                var changes = head
-                    .Recent.Sites.Where(site => site.Seq > basis.Seq)
-                    .ToDictionary(site => site.Id, site => site.Used - list.Find(site.Id)!.Used);
-                return new(head, new Pool(pool, head.Settings, list).After(changes));
+                return null;
             }
 
-            var since = follows ? basis!.Seq : 0;
-            var read = await RangeAsync(
-                    Keys.Sites,
-                    Keys.After(Keys.Sites),
-                    TableClient.CreateQueryFilter($"Seq gt {since}"),
-                    cancel
-                )
-                .Select(SiteRows.From)
-                .ToListAsync(cancel);
-            basis = head;
-            sites = follows ? read.UnionBy(sites, site => site.Id).ToList() : read;
+            // The pool's first commit may have landed between the two reads.
+            row = await table.FindAsync(Partition, Keys.Head, cancel)
+                ?? throw Reported(new(Partition, Keys.Head, "it is missing"));
         }
 
-        return null;
+        if (Head.From(row, pool, out var badColumn) is { } head)
+        {
+            return head;
+        }
+
+        var damage = new DamagedRow(row, DamagedRow.BadValue(badColumn!));
+        if (badColumn is nameof(Head.Format) or nameof(Head.Settings) or nameof(Head.Seq))
+        {
+            throw Reported(damage);
+        }
+
+        onDamage(damage);
+        var waiting = await RowsAsync(Keys.Waiting, cancel).CountAsync(cancel);
+        return Head.Rebuilt(row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with { ETag = row.ETag };
     }
 
-    public async Task<PlacementRow?> PlacementAsync(string id, CancellationToken cancel) =>
-        await table.FindAsync(Partition, Keys.Placement(id), cancel) is { } row ? PlacementRow.From(row) : null;
+    /// <exception cref="DamagedRowException">The placement cannot be read.</exception>
+    public async Task<PlacementRow?> PlacementAsync(string id, CancellationToken cancel)
+    {
+        if (await table.FindAsync(Partition, Keys.Placement(id), cancel) is not { } row)
+        {
+            return null;
+        }
 
-    /// <summary>The live placements, and the ended ones written after a commit. Each is read at its own moment.</summary>
-    public IAsyncEnumerable<PlacementRow> PlacementsAsync(long endedAfter, CancellationToken cancel) =>
-        RangeAsync(
-                Keys.Placements,
-                Keys.After(Keys.Placements),
-                $"({PlacementRow.LiveColumn} eq true or {TableClient.CreateQueryFilter($"Seq gt {endedAfter}")})",
-                cancel
-            )
-            .Select(PlacementRow.From);
+        return PlacementRow.From(row, onDamage) ?? throw new DamagedRowException(PlacementRow.Unreadable(Partition, row.RowKey));
+    }
 
-    public IAsyncEnumerable<PlacementRow> LivePlacementsAsync(CancellationToken cancel) =>
-        RangeAsync(Keys.Placements, Keys.After(Keys.Placements), $"{PlacementRow.LiveColumn} eq true", cancel)
-            .Select(PlacementRow.From);
+    /// <returns>Null where there is none, or it is damaged.</returns>
+    public async Task<PlacementRow?> ReadablePlacementAsync(string id, CancellationToken cancel) =>
+        await table.FindAsync(Partition, Keys.Placement(id), cancel) is { } row ? PlacementRow.From(row, onDamage) : null;
 
-    public IAsyncEnumerable<string> DueIdsAsync(DateTime now, CancellationToken cancel) =>
-        IdsAsync(Keys.Due, Keys.After(Keys.DueAt(now)), cancel);
+    /// <summary>Each is read at its own moment.</summary>
+    public IAsyncEnumerable<PlacementRow> PlacementsAsync(bool withEnded, CancellationToken cancel) =>
+        RowsAsync(Keys.Placements, cancel)
+            .Where(row => withEnded || row.Flag(PlacementRow.LiveColumn) != false)
+            .Select(row => PlacementRow.From(row, onDamage))
+            .OfType<PlacementRow>()
+            .Where(row => withEnded || row.Placement.IsLive);
 
-    public IAsyncEnumerable<string> WaitingIdsAsync(CancellationToken cancel) =>
-        IdsAsync(Keys.Waiting, Keys.After(Keys.Waiting), cancel);
+    public IAsyncEnumerable<DueRow> DueByAsync(DateTime time, CancellationToken cancel) =>
+        RangeAsync(Keys.Due, DueRow.KeyAfter(time), null, null, cancel)
+            .Select(row => DueRow.From(row, onDamage))
+            .OfType<DueRow>();
 
-    public IAsyncEnumerable<TableEntity> OwedRowsAsync(CancellationToken cancel) =>
-        RangeAsync(Keys.Owed, Keys.After(Keys.Owed), null, cancel);
+    public IAsyncEnumerable<DueRow> DueAfterAsync(DateTime time, CancellationToken cancel) =>
+        RangeAsync(DueRow.KeyAfter(time), Keys.After(Keys.Due), null, LookAheadPage, cancel)
+            .Select(row => DueRow.From(row, onDamage))
+            .OfType<DueRow>();
 
-    private IAsyncEnumerable<string> IdsAsync(string from, string to, CancellationToken cancel) =>
-        RangeAsync(from, to, null, cancel).Select(row => row.GetString(nameof(Placement.Id)));
+    public IAsyncEnumerable<WaitingRow> WaitingAsync(CancellationToken cancel) =>
+        RowsAsync(Keys.Waiting, cancel).Select(row => WaitingRow.From(row, onDamage)).OfType<WaitingRow>();
 
-    private IAsyncEnumerable<TableEntity> RangeAsync(string from, string to, string? also, CancellationToken cancel) =>
+    public IAsyncEnumerable<OwedRow> OwedAsync(CancellationToken cancel) =>
+        RowsAsync(Keys.Owed, cancel).Select(row => OwedRow.From(row, onDamage)).OfType<OwedRow>();
+
+    /// <summary>The rows of one kind, as they are stored.</summary>
+    public IAsyncEnumerable<TableEntity> RowsAsync(string prefix, CancellationToken cancel) =>
+        RangeAsync(prefix, Keys.After(prefix), null, null, cancel);
+
+    /// <summary>The one filter on a column. It may miss a damaged row or fail on one, which its caller allows for.</summary>
+    public IAsyncEnumerable<TableEntity> SitesWrittenAfterAsync(long seq, CancellationToken cancel) =>
+        RangeAsync(Keys.Sites, Keys.After(Keys.Sites), TableClient.CreateQueryFilter($"Seq gt {seq}"), null, cancel);
+
+    private DamagedRowException Reported(DamagedRow row)
+    {
+        onDamage(row);
+        return new(row);
+    }
+
+    private IAsyncEnumerable<TableEntity> RangeAsync(
+        string from,
+        string to,
+        string? also,
+        int? pageSize,
+        CancellationToken cancel
+    ) =>
         table.WhereAsync(
             TableClient.CreateQueryFilter($"PartitionKey eq {Partition} and RowKey ge {from} and RowKey lt {to}")
                 + (also is null ? "" : $" and {also}"),
+            pageSize,
             cancel
         );
 }

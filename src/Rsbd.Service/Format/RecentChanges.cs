@@ -31,21 +31,22 @@ internal sealed record RecentChanges(
 
     public static int Hash(string id) => BinaryPrimitives.ReadInt32LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(id)));
 
-    public static RecentChanges FromBytes(byte[] bytes)
+    /// <returns>Null where they are damaged.</returns>
+    public static RecentChanges? FromBytes(byte[]? bytes)
     {
-        using var reader = new BinaryReader(new MemoryStream(bytes));
-        return new(
-            reader.Read7BitEncodedInt64(),
-            [
-                .. Enumerable
-                    .Range(0, reader.Read7BitEncodedInt())
-                    .Select(_ =>
-                        (reader.Read7BitEncodedInt64(), reader.ReadString(), new Quantity(reader.Read7BitEncodedInt64()))
-                    ),
-            ],
-            reader.Read7BitEncodedInt64(),
-            [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => (reader.Read7BitEncodedInt64(), reader.ReadInt32()))]
-        );
+        try
+        {
+            using var reader = new BinaryReader(new MemoryStream(bytes ?? []));
+            var changes = Read(reader);
+            var isWhole =
+                reader.BaseStream.Position == reader.BaseStream.Length
+                && changes.Sites.DistinctBy(site => site.Id).Count() == changes.Sites.Length;
+            return isWhole ? changes : null;
+        }
+        catch (Exception error) when (error is IOException or FormatException)
+        {
+            return null;
+        }
     }
 
     public bool MayInclude(string id)
@@ -106,5 +107,24 @@ internal sealed record RecentChanges(
         }
 
         return stream.ToArray();
+    }
+
+    private static RecentChanges Read(BinaryReader reader)
+    {
+        var sitesSince = reader.Read7BitEncodedInt64();
+        var sites = new List<(long, string, Quantity)>();
+        for (var left = reader.Read7BitEncodedInt(); left > 0; left--)
+        {
+            sites.Add((reader.Read7BitEncodedInt64(), reader.ReadString(), new Quantity(reader.Read7BitEncodedInt64())));
+        }
+
+        var idsSince = reader.Read7BitEncodedInt64();
+        var ids = new List<(long, int)>();
+        for (var left = reader.Read7BitEncodedInt(); left > 0; left--)
+        {
+            ids.Add((reader.Read7BitEncodedInt64(), reader.ReadInt32()));
+        }
+
+        return new(sitesSince, [.. sites], idsSince, [.. ids]);
     }
 }

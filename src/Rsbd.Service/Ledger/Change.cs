@@ -1,5 +1,6 @@
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
 
 namespace Rsbd.Service.Ledger;
 
@@ -8,7 +9,8 @@ internal abstract record Change
 {
     /// <param name="Placement">The operation's id becomes this.</param>
     /// <param name="OwesResult">No request will carry the news to its gateway, so the commit records that it is owed.</param>
-    public sealed record Put(Placement Placement, bool OwesResult = false) : Change;
+    /// <param name="LastTry">Where a repair leaves it waiting, what that repair tried.</param>
+    public sealed record Put(Placement Placement, bool OwesResult = false, FailedRepair? LastTry = null) : Change;
 
     /// <summary>The operation's id, which has ended, is forgotten.</summary>
     public sealed record Forget : Change;
@@ -21,6 +23,9 @@ internal abstract record Change
 
     /// <summary>Every host must read every site again before its next commit, and every chain must be checked.</summary>
     public sealed record Reload : Change;
+
+    /// <summary>The chains that wait must be looked at, as if room had been made.</summary>
+    public sealed record RetryWaiting : Change;
 
     /// <summary>The repairs that these markers asked for are done. A marker that has moved since stays.</summary>
     public sealed record Repaired(long RecheckAt, long RetryAt) : Change;

@@ -3,6 +3,7 @@ using Azure.Data.Tables;
 using Polly;
 using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Format;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Ledger;
@@ -42,7 +43,7 @@ namespace Rsbd.Service.Ledger;
 /// There is one caller at a time. Storage calls take no cancellation, since one operation's leaving must not fail the rest.
 /// </para>
 /// </remarks>
-internal sealed class Committer
+internal sealed class Committer(TableClient table, PoolReader reader, LedgerOptions options)
 {
     // The pause stays short however often a commit loses, or the loser would only fall further behind.
     private static readonly ResiliencePipeline<bool> UntilSettled = new ResiliencePipelineBuilder<bool>()
@@ -56,19 +57,8 @@ internal sealed class Committer
         )
         .Build();
 
-    private readonly TableClient _table;
-    private readonly string _pool;
-    private readonly PoolCache _cache;
-    private readonly Contention _contention;
-
-    public Committer(TableClient table, string pool, TimeProvider time)
-    {
-        var reader = new PoolReader(table, pool);
-        _table = table;
-        _pool = pool;
-        _cache = new(reader);
-        _contention = new(table, reader, time);
-    }
+    private readonly PoolCache _cache = new(reader);
+    private readonly Contention _contention = new(table, reader, options.Time);
 
     /// <summary>Whether it holds a snapshot, which it never does of a pool that does not exist.</summary>
     public bool HasSnapshot => _cache.Snapshot is not null;
@@ -118,9 +108,10 @@ internal sealed class Committer
             decided = hadChanged ? await DecideAsync(group) : decided;
         }
 
+        var owed = decided.Transaction?.ToOwedRow(options.SendsResults ? options.Time.Now() + OwedRow.ClaimLength : null);
         if (decided.Transaction is { } transaction)
         {
-            if (!await TrySubmitAsync(transaction, group))
+            if (!await TrySubmitAsync(transaction, owed, group))
             {
                 return false;
             }
@@ -129,7 +120,7 @@ internal sealed class Committer
         }
 
         _contention.OnGroupFinished();
-        decided.Operations.ForEach(operation => operation.Complete());
+        decided.Complete(owed);
         return true;
     }
 
@@ -141,15 +132,15 @@ internal sealed class Committer
     }
 
     private async Task<DecidedGroup> DecideAsync(IReadOnlyList<PendingOperation> group) =>
-        DecidedGroup.Decide(_pool, _cache.Snapshot, group, await _cache.FindRowsAsync(group));
+        DecidedGroup.Decide(reader.Pool, _cache.Snapshot, group, await _cache.FindRowsAsync(group));
 
     /// <returns>False after a conflict, with the cache or the guesses corrected for the next attempt.</returns>
-    private async Task<bool> TrySubmitAsync(Transaction transaction, IReadOnlyList<PendingOperation> group)
+    private async Task<bool> TrySubmitAsync(Transaction transaction, OwedRow? owed, IReadOnlyList<PendingOperation> group)
     {
-        var (after, actions) = transaction.ToActions(Keys.Partition(_pool));
+        var (after, actions) = transaction.ToActions(owed);
         try
         {
-            var replies = (await _table.SubmitTransactionAsync(actions)).Value;
+            var replies = (await table.SubmitTransactionAsync(actions)).Value;
             var etags = actions
                 .Zip(replies)
                 .ToDictionary(row => row.First.Entity.RowKey, row => row.Second.Headers.ETag ?? default);
@@ -158,8 +149,8 @@ internal sealed class Committer
         }
         catch (RequestFailedException error) when (StorageErrors.IsConflict(error))
         {
-            var failedAction = (error as TableTransactionFailedException)?.FailedTransactionActionIndex ?? 0;
-            var failedKey = actions[failedAction].Entity.RowKey;
+            var failed = actions[(error as TableTransactionFailedException)?.FailedTransactionActionIndex ?? 0];
+            var failedKey = failed.Entity.RowKey;
             var hasNoTable = after.Head.Seq == 1 && StorageErrors.IsMissing(error);
             if (failedKey == Keys.Head && !hasNoTable)
             {
@@ -168,6 +159,11 @@ internal sealed class Committer
             else if (failedKey.StartsWith(Keys.Placements, StringComparison.Ordinal))
             {
                 OnRowConflict(group, failedKey);
+            }
+            else if (failed.ActionType == TableTransactionActionType.Delete)
+            {
+                // Someone has already deleted an index row or a site's. Storage cannot delete "if it exists", so it is put back.
+                await table.UpsertEntityAsync(failed.Entity);
             }
             else
             {
@@ -201,7 +197,8 @@ internal sealed class Committer
     /// <summary>Where one operation may have caused the error, each is tried alone, so that the others do not fail with it.</summary>
     private async Task FailOrRetryAloneAsync(IReadOnlyList<PendingOperation> group, Exception error)
     {
-        var oneMayBeAtFault = group.Count > 1 && !StorageErrors.MayPass(error) && error is not NewerFormatException;
+        var oneMayBeAtFault =
+            group.Count > 1 && !StorageErrors.MayPass(error) && error is not (NewerFormatException or DamagedRowException);
         foreach (var operation in group.Where(operation => !operation.IsOver))
         {
             if (oneMayBeAtFault)

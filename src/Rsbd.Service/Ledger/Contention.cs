@@ -73,18 +73,15 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
     /// <returns>Whether the next turn is this host's.</returns>
     public async Task<bool> TryClaimAsync(Head head)
     {
-        try
-        {
-            var claim = (head with { Seq = head.Seq + 1, IsClaimed = true }).ToRow(reader.Partition);
-            var reply = await table.UpdateEntityAsync(claim, head.ETag, TableUpdateMode.Replace);
-            _settledClaim = reply.Headers.ETag ?? default;
-            _losingSince = null;
-            return true;
-        }
-        catch (RequestFailedException error) when (StorageErrors.IsConflict(error))
+        var claim = (head with { Seq = head.Seq + 1, IsClaimed = true }).ToRow(reader.Partition);
+        if (await table.UpdateEntityAsync(claim, head.ETag, TableUpdateMode.Replace).UnlessConflictAsync() is not { } claimed)
         {
             return false;
         }
+
+        _settledClaim = claimed;
+        _losingSince = null;
+        return true;
     }
 
     private async Task WaitOutClaimAsync(Head claimed)

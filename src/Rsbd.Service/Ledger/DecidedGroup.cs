@@ -28,9 +28,8 @@ internal sealed record DecidedGroup(Transaction? Transaction, List<PendingOperat
         {
             var before = transaction?.Snapshot ?? snapshot ?? (operation.CreatesPool ? Empty(pool) : null);
             var current = operation.Id is { } id ? RowOf(id) : null;
-            var next = operation.Decide(before, current?.Placement) is { } change
-                ? (transaction ?? new(before!)).With(change, current)
-                : transaction;
+            operation.Decide(before, current?.Placement);
+            var next = operation.Change is { } change ? (transaction ?? new(before!)).With(change, current) : transaction;
             if (next is { Fits: false })
             {
                 return transaction is not null
@@ -38,13 +37,7 @@ internal sealed record DecidedGroup(Transaction? Transaction, List<PendingOperat
                     : throw new InvalidOperationException("One change does not fit a transaction.");
             }
 
-            // Where the marker was already set, upkeep has been asked for.
-            operation.WantsUpkeep =
-                !ReferenceEquals(next, transaction)
-                && (
-                    next!.OwedCount > (transaction?.OwedCount ?? 0)
-                    || (before!.Head.RetryAt == 0 && next.Snapshot.Head.RetryAt > 0)
-                );
+            operation.AskedForRepairs = before?.Head.RetryAt == 0 && next?.Snapshot.Head.RetryAt > 0;
             transaction = next;
             decided.Add(operation);
             if (clock.Elapsed > PlanningLimit)
@@ -57,6 +50,19 @@ internal sealed record DecidedGroup(Transaction? Transaction, List<PendingOperat
 
         PlacementRow? RowOf(string id) =>
             transaction is not null && transaction.Placements.TryGetValue(id, out var changed) ? changed.After : stored[id];
+    }
+
+    /// <summary>Hands over the answers, and the owed results to the first caller that caused some and is still there.</summary>
+    public void Complete(OwedRow? owed)
+    {
+        foreach (var operation in Operations)
+        {
+            var causedSome = operation.Change is Change.Put { OwesResult: true };
+            if (operation.Complete(causedSome ? owed : null) && causedSome)
+            {
+                owed = null;
+            }
+        }
     }
 
     private static Snapshot Empty(string pool) => new(new Head { Birth = Guid.NewGuid() }, Pool.Empty(pool));

@@ -18,8 +18,3 @@ internal sealed record Operation<T>(Func<Snapshot?, Placement?, (T Answer, Chang
     /// <summary>A missing pool is shown to it as an empty one, which its change then creates.</summary>
     public bool CreatesPool { get; init; }
 }
-
-/// <summary>An operation's answer, once its commit has landed.</summary>
-/// <param name="Answer">What it decided.</param>
-/// <param name="WantsUpkeep">Its change left work that should not wait for the next sweep.</param>
-internal readonly record struct Committed<T>(T Answer, bool WantsUpkeep);

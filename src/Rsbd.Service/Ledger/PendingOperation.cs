@@ -13,15 +13,19 @@ internal abstract class PendingOperation
 
     public bool CreatesPool { get; init; }
 
-    public bool WantsUpkeep { get; set; }
+    /// <summary>What its last <see cref="Decide"/> asked for.</summary>
+    public Change? Change { get; protected set; }
+
+    public bool AskedForRepairs { get; set; }
 
     /// <summary>It has been answered, has failed, or was cancelled.</summary>
     public abstract bool IsOver { get; }
 
-    public abstract Change? Decide(Snapshot? snapshot, Placement? stored);
+    public abstract void Decide(Snapshot? snapshot, Placement? stored);
 
     /// <summary>Hands over the answer of the last <see cref="Decide"/>.</summary>
-    public abstract void Complete();
+    /// <returns>False where its caller has left.</returns>
+    public abstract bool Complete(OwedRow? owed);
 
     public abstract void Fail(Exception error);
 }
@@ -41,33 +45,32 @@ internal sealed class PendingOperation<T>(Operation<T> operation) : PendingOpera
         return await _done.Task;
     }
 
-    public override Change? Decide(Snapshot? snapshot, Placement? stored)
+    public override void Decide(Snapshot? snapshot, Placement? stored)
     {
         try
         {
-            (_answer, var change) = operation.Decide(snapshot, stored);
+            (_answer, Change) = operation.Decide(snapshot, stored);
             _error = null;
-            return change;
         }
         catch (Exception error)
         {
             // An error is an answer too: it may rest on a stale snapshot, so it waits for the commit like any other.
             _error = error;
-            return null;
+            Change = null;
         }
     }
 
-    public override void Complete()
-    {
-        if (_error is null)
-        {
-            _done.TrySetResult(new(_answer!, WantsUpkeep));
-        }
-        else
-        {
-            Fail(_error);
-        }
-    }
+    public override bool Complete(OwedRow? owed) =>
+        _error is null
+            ? _done.TrySetResult(
+                new(_answer!)
+                {
+                    MadeChange = Change is not null,
+                    AskedForRepairs = AskedForRepairs,
+                    Owed = owed,
+                }
+            )
+            : _done.TrySetException(_error);
 
     public override void Fail(Exception error) => _done.TrySetException(error);
 }

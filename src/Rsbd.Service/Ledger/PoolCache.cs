@@ -49,11 +49,14 @@ internal sealed class PoolCache(PoolReader reader)
         return before is not null && before.ETag != Snapshot?.Head.ETag;
     }
 
-    /// <summary>The row of each operation's id: from the cache, from the operation's guess, or else read now.</summary>
+    /// <summary>
+    /// The row of each operation's id: from the cache, from the operation's guess, or else read now. Operations on a damaged
+    /// row fail here, and the others go on.
+    /// </summary>
     public async Task<Dictionary<string, PlacementRow?>> FindRowsAsync(IEnumerable<PendingOperation> operations)
     {
         var rows = new Dictionary<string, PlacementRow?>();
-        var unknown = new List<string>();
+        var unknown = new List<IGrouping<string, PendingOperation>>();
         foreach (var sameId in operations.Where(operation => operation.Id is not null).GroupBy(operation => operation.Id!))
         {
             var id = sameId.Key;
@@ -67,12 +70,12 @@ internal sealed class PoolCache(PoolReader reader)
             }
             else
             {
-                unknown.Add(id);
+                unknown.Add(sameId);
             }
         }
 
-        var read = await Task.WhenAll(unknown.Select(id => reader.PlacementAsync(id, CancellationToken.None)));
-        foreach (var (id, row) in unknown.Zip(read))
+        var read = await Task.WhenAll(unknown.Select(ReadRowAsync));
+        foreach (var (id, row) in unknown.Select(sameId => sameId.Key).Zip(read))
         {
             rows[id] = row;
             _placements.Set(id, row);
@@ -89,15 +92,28 @@ internal sealed class PoolCache(PoolReader reader)
     /// <param name="etags">The new ETag of each row written, by its key.</param>
     public void Apply(Transaction transaction, Snapshot after, IReadOnlyDictionary<string, ETag> etags)
     {
-        foreach (var (id, (_, row)) in transaction.Placements)
+        foreach (var (id, write) in transaction.Placements)
         {
-            _placements.Set(id, row is null ? null : row with { ETag = etags[Keys.Placement(id)] });
+            _placements.Set(id, write.After is { } row ? row with { ETag = etags[Keys.Placement(id)] } : null);
         }
 
         // A commit that tells every host to read the sites again binds this host too.
         var mustReload = after.Head.ReloadAt == after.Head.Seq;
         Snapshot = mustReload ? null : after with { Head = after.Head with { ETag = etags[Keys.Head] } };
         State = mustReload ? CacheState.Stale : CacheState.Presumed;
+    }
+
+    private async Task<PlacementRow?> ReadRowAsync(IGrouping<string, PendingOperation> sameId)
+    {
+        try
+        {
+            return await reader.PlacementAsync(sameId.Key, CancellationToken.None);
+        }
+        catch (DamagedRowException damaged)
+        {
+            sameId.ToList().ForEach(operation => operation.Fail(damaged));
+            return null;
+        }
     }
 
     private RowGuess? UsableGuess(string id, PendingOperation[] operations)

@@ -1,7 +1,6 @@
 using Azure.Data.Tables;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
-using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Ledger;
 
@@ -9,7 +8,7 @@ namespace Rsbd.Service.Ledger;
 /// The only way to change a pool. Each pool has a <see cref="CommitQueue"/> of its own, and <see cref="Committer"/> explains
 /// how a change is committed.
 /// </summary>
-internal sealed class TableLedger(TableClient table, TimeProvider time)
+internal sealed class TableLedger(TableClient table, LedgerOptions options)
 {
     /// <summary>Past this many pools, an idle one's cache is dropped.</summary>
     private const int MostCachedPools = 64;
@@ -28,16 +27,9 @@ internal sealed class TableLedger(TableClient table, TimeProvider time)
         }
     }
 
-    public PoolReader Reader(string pool) => new(table, pool);
+    public PoolList Pools { get; } = new(table, options.OnDamage);
 
-    public IAsyncEnumerable<string> PoolsAsync(CancellationToken cancel) =>
-        table.InPartitionAsync(Keys.Pools, cancel).Select(row => row.GetString("Name"));
-
-    /// <summary>
-    /// Lists a pool for the sweep. It comes before the pool's first commit, so that no crash leaves a pool unlisted.
-    /// </summary>
-    public Task ListPoolAsync(string pool, CancellationToken cancel) =>
-        table.PutAsync(new(Keys.Pools, Keys.Encode(pool)) { ["Name"] = pool }, cancel);
+    public PoolReader Reader(string pool) => new(table, pool, options.OnDamage);
 
     /// <summary>The pool, and one id's placement, no older than this call.</summary>
     public async Task<(Snapshot? Snapshot, Placement? Stored)> ReadAsync(string pool, string? id, CancellationToken cancel)
@@ -67,7 +59,7 @@ internal sealed class TableLedger(TableClient table, TimeProvider time)
         {
             if (!_queues.TryGetValue(pool, out var queue))
             {
-                queue = new(new Committer(table, pool, time), time, onIdle: () => DropCaches(pool));
+                queue = new(new Committer(table, Reader(pool), options), options.Time, onIdle: () => DropCaches(pool));
                 _queues[pool] = queue;
             }
 

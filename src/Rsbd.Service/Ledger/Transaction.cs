@@ -23,18 +23,17 @@ internal sealed record Transaction(Snapshot Snapshot)
     private const int MaxCharacters = 450_000;
 
     private readonly long _seq = Snapshot.Head.Seq + 1;
+    private readonly string _partition = Keys.Partition(Snapshot.Pool.Name);
 
-    /// <summary>Each changed id's row as stored, and as it will be. Null is no row.</summary>
-    public ImmutableDictionary<string, (PlacementRow? Before, PlacementRow? After)> Placements { get; private init; } =
-        ImmutableDictionary<string, (PlacementRow?, PlacementRow?)>.Empty;
-
-    public int OwedCount => Owed.Count;
+    /// <summary>By id.</summary>
+    public ImmutableDictionary<string, PlacementWrite> Placements { get; private init; } =
+        ImmutableDictionary<string, PlacementWrite>.Empty;
 
     public bool Fits => 1 + Sites.Count + PlacementRows + (Owed.IsEmpty ? 0 : 1) <= MaxRows && Characters <= MaxCharacters;
 
     private ImmutableHashSet<string> Sites { get; init; } = [];
 
-    private ImmutableList<string> Owed { get; init; } = [];
+    private ImmutableList<OwedResult> Owed { get; init; } = [];
 
     /// <summary>Placement rows and their index rows.</summary>
     private int PlacementRows { get; init; }
@@ -50,41 +49,50 @@ internal sealed record Transaction(Snapshot Snapshot)
     public Transaction With(Change change, PlacementRow? current) =>
         change switch
         {
-            Change.Put put => With(put.Placement.Id, current, PlacementRow.Next(current, put.Placement, _seq)).Owing(put),
-            Change.Forget => With(current!.Placement.Id, current, null),
+            Change.Put put => WithPlacement(
+                    put.Placement.Id,
+                    current,
+                    PlacementRow.Next(current, put.Placement, _seq),
+                    put.LastTry
+                )
+                .Owing(put),
+            Change.Forget => WithPlacement(current!.Placement.Id, current, null, null),
             Change.PutSites put => WithSites(
                 put.Sites.Select(site => site.Id),
                 put.Sites,
-                Head with
+                RecheckIf(put.Sites.Any(MayHurtChains))
+            ),
+            Change.RemoveSite remove => WithSites(
+                [remove.Id],
+                [],
+                RecheckIf(Pool.UnreadableSites.Contains(remove.Id)) with
                 {
-                    RecheckAt = put.Sites.Any(IsWorse) ? _seq : Head.RecheckAt,
+                    ReloadAt = _seq,
                 }
             ),
-            Change.RemoveSite remove => WithSites([remove.Id], [], Head with { ReloadAt = _seq }),
             Change.Configure set => this with
             {
                 Snapshot = new(RoomMade(Head with { Settings = set.Settings }), Pool with { Settings = set.Settings }),
             },
-            Change.Reload => this with
-            {
-                Snapshot = new(Head with { SitesEditedAt = _seq, ReloadAt = _seq, RecheckAt = _seq }, Pool),
-            },
-            Change.Repaired done => this with
-            {
-                Snapshot = new(
-                    Head with
-                    {
-                        RecheckAt = Head.RecheckAt == done.RecheckAt ? 0 : Head.RecheckAt,
-                        RetryAt = Head.RetryAt == done.RetryAt ? 0 : Head.RetryAt,
-                    },
-                    Pool
-                ),
-            },
+            Change.Reload => WithHead(Head with { SitesEditedAt = _seq, ReloadAt = _seq, RecheckAt = _seq }),
+            Change.RetryWaiting => WithHead(RoomMade(Head)),
+            Change.Repaired done => WithHead(
+                Head with
+                {
+                    RecheckAt = Head.RecheckAt == done.RecheckAt ? 0 : Head.RecheckAt,
+                    RetryAt = Head.RetryAt == done.RetryAt ? 0 : Head.RetryAt,
+                }
+            ),
             _ => throw new UnreachableException(),
         };
 
+    /// <summary>The results that it owes, or null.</summary>
+    /// <param name="claimedUntil">Set by a process that will send them itself.</param>
+    public OwedRow? ToOwedRow(DateTime? claimedUntil) =>
+        Owed.IsEmpty ? null : new(OwedRow.KeyOf(_seq), Owed) { ClaimedUntil = claimedUntil };
+
     /// <summary>The pool after the commit, and the commit's actions. The head's comes first.</summary>
-    public (Snapshot After, List<TableTransactionAction> Actions) ToActions(string partition)
+    public (Snapshot After, List<TableTransactionAction> Actions) ToActions(OwedRow? owed)
     {
         Site[] written = [.. Sites.Select(Pool.Sites.Find).OfType<Site>()];
 
@@ -95,86 +103,78 @@ internal sealed record Transaction(Snapshot Snapshot)
             IsClaimed = false,
             Recent = Head.Recent.After(_seq, Head.SitesEditedAt == _seq ? [] : written, Placements.Keys),
         };
-        List<TableTransactionAction> actions = [Write(head.ToRow(partition), Head.ETag)];
+        List<TableTransactionAction> actions = [TableActions.Write(head.ToRow(_partition), Head.ETag)];
 
         // The head's ETag guards these, so sites need none of their own, and a host can catch up without reading them.
-        actions.AddRange(written.Select(site => Upsert(SiteRows.ToRow(site, partition, _seq))));
-        actions.AddRange(Sites.Where(id => Pool.Sites.Find(id) is null).Select(id => Delete(Keys.Site(id), ETag.All)));
-        foreach (var (id, (before, after)) in Placements.Where(placement => placement.Value is not (null, null)))
+        actions.AddRange(written.Select(site => TableActions.Upsert(SiteRow.ToRow(site, _partition, _seq))));
+        actions.AddRange(
+            Sites.Where(id => Pool.Sites.Find(id) is null).Select(id => TableActions.Delete(_partition, Keys.Site(id), ETag.All))
+        );
+        actions.AddRange(Placements.Values.SelectMany(write => write.ToActions(_partition)));
+        if (owed is not null)
         {
-            actions.Add(
-                after is null ? Delete(Keys.Placement(id), before!.ETag) : Write(after.ToRow(partition), before?.ETag ?? default)
-            );
-            actions.AddRange(Only(before, after).Select(key => Delete(key, ETag.All)));
-            actions.AddRange(Only(after, before).Select(key => Upsert(new(partition, key) { [nameof(Placement.Id)] = id })));
-        }
-
-        if (!Owed.IsEmpty)
-        {
-            actions.Add(Upsert(new TableEntity(partition, $"{Keys.Owed}{_seq:D19}").WithData($"[{string.Join(',', Owed)}]")));
+            actions.Add(TableActions.Upsert(owed.ToRow(_partition)));
         }
 
         return (new(head, Pool), actions);
-
-        TableTransactionAction Delete(string key, ETag etag) =>
-            new(TableTransactionActionType.Delete, new TableEntity(partition, key), etag);
     }
-
-    private static TableTransactionAction Upsert(TableEntity row) => new(TableTransactionActionType.UpsertReplace, row);
-
-    /// <summary>The action's own ETag is the one that counts: the row's is ignored.</summary>
-    private static TableTransactionAction Write(TableEntity row, ETag etag) =>
-        etag == default ? new(TableTransactionActionType.Add, row) : new(TableTransactionActionType.UpdateReplace, row, etag);
-
-    private static IEnumerable<string> Only(PlacementRow? row, PlacementRow? other) =>
-        (row?.IndexKeys() ?? []).Except(other?.IndexKeys() ?? []);
-
-    private static int RowsFor(PlacementRow? before, PlacementRow? after) =>
-        1 + Only(before, after).Count() + Only(after, before).Count();
 
     private static int WaitingIn(PlacementRow? row) => row?.Placement.IsWaiting == true ? 1 : 0;
 
-    private Transaction With(string id, PlacementRow? current, PlacementRow? next)
+    private Transaction WithHead(Head head) => this with { Snapshot = new(head, Pool) };
+
+    private Transaction WithPlacement(string id, PlacementRow? current, PlacementRow? next, FailedRepair? lastTry)
     {
-        var isAgain = Placements.TryGetValue(id, out var earlier);
-        var stored = isAgain ? earlier.Before : current;
+        var earlier = Placements.GetValueOrDefault(id);
+        var write = new PlacementWrite(earlier is null ? current : earlier.Before, next, lastTry ?? earlier?.LastTry);
         var use = Pool.UseChange(current?.Placement, next?.Placement);
-        var head = Head with { Waiting = Head.Waiting - WaitingIn(current) + WaitingIn(next) };
+        var head = Head with { Waiting = Math.Max(0, Head.Waiting - WaitingIn(current) + WaitingIn(next)) };
         var makesRoom = use.Any(site => site.Value < default(Quantity) && Pool.Sites.Find(site.Key)!.State == SiteState.Up);
+
+        // A repair is planned before its commit, and room that was made in between set no marker if nothing waited then.
+        var needsAnotherLook = WaitingIn(next) > WaitingIn(current) || lastTry is { IsFinal: false };
         return this with
         {
-            Snapshot = new(makesRoom ? RoomMade(head) : head, Pool.After(use)),
+            Snapshot = new(makesRoom || needsAnotherLook ? RoomMade(head) : head, Pool.After(use)),
             Sites = Sites.Union(use.Keys),
-            Placements = Placements.SetItem(id, (stored, next)),
-            PlacementRows = PlacementRows + RowsFor(stored, next) - (isAgain ? RowsFor(stored, current) : 0),
-            Characters = Characters + (next?.Data.Length ?? 0),
+            Placements = Placements.SetItem(id, write),
+            PlacementRows = PlacementRows + write.ToActions(_partition).Count() - (earlier?.ToActions(_partition).Count() ?? 0),
+            Characters = Characters + (next?.Data.Length ?? 0) + (lastTry is null ? 0 : Json.Write(lastTry).Length),
         };
     }
 
-    private Transaction Owing(Change.Put put) =>
-        put.OwesResult && Json.Write(new OwedResult(put.Placement.ReplyTo, put.Placement.ToResult(Pool.Name))) is var owed
-            ? this with
-            {
-                Owed = Owed.Add(owed),
-                Characters = Characters + owed.Length,
-            }
-            : this;
+    private Transaction Owing(Change.Put put)
+    {
+        if (!put.OwesResult)
+        {
+            return this;
+        }
+
+        var owed = new OwedResult(put.Placement.ReplyTo, put.Placement.ToResult(Pool.Name));
+        return this with { Owed = Owed.Add(owed), Characters = Characters + Json.Write(owed).Length };
+    }
 
     private Transaction WithSites(IEnumerable<string> ids, IEnumerable<Site> replacements, Head head)
     {
         var replaced = ids.ToHashSet();
-        var sites = new SiteList(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements));
-        return this with
+        var pool = Pool with
         {
-            Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), Pool with { Sites = sites }),
-            Sites = Sites.Union(replaced),
+            Sites = new(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements)),
+            UnreadableSites = Pool.UnreadableSites.Except(replaced),
         };
+        return this with { Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), pool), Sites = Sites.Union(replaced) };
     }
 
     private Head RoomMade(Head head) => head.Waiting > 0 ? head with { RetryAt = _seq } : head;
 
-    private bool IsWorse(Site site) =>
-        Pool.Sites.Find(site.Id) is { } old
-        && old.Used != default
-        && ((site.State != old.State && site.State != SiteState.Up) || site.Reliability < old.Reliability);
+    private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckAt = _seq } : Head;
+
+    /// <summary>Whether a site in use gets worse, or comes back from a damaged row with figures that no chain was judged by.</summary>
+    private bool MayHurtChains(Site site) =>
+        site.Used != default
+        && (
+            Pool.Sites.Find(site.Id) is not { } old
+            || (site.State != old.State && site.State != SiteState.Up)
+            || site.Reliability < old.Reliability
+        );
 }

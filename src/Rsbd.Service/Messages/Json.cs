@@ -20,6 +20,12 @@ internal static partial class Json
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new QuantityConverter(), new ChainConverter() },
     };
 
+    private static readonly JsonSerializerOptions Strict = new(Options)
+    {
+        RespectNullableAnnotations = true,
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+    };
+
     /// <summary>Even the relaxed encoder spends 12 bytes on a character that UTF-8 holds in 4, so those are put back.</summary>
     public static string Write<T>(T value) =>
         EscapedPair()
@@ -29,6 +35,10 @@ internal static partial class Json
 
     public static T Read<T>(string text) =>
         JsonSerializer.Deserialize<T>(text, Options) ?? throw new JsonException("The value is null.");
+
+    /// <summary>For stored rows, where a null or an unknown name is damage, and would otherwise be read as a default.</summary>
+    public static T ReadStrictly<T>(string text) =>
+        JsonSerializer.Deserialize<T>(text, Strict) ?? throw new JsonException("The value is null.");
 
     private static char Unit(Group hex) => (char)int.Parse(hex.ValueSpan, NumberStyles.HexNumber, CultureInfo.InvariantCulture);
 
@@ -47,7 +57,8 @@ internal static partial class Json
     private sealed class ChainConverter : JsonConverter<Chain>
     {
         public override Chain Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            JsonSerializer.Deserialize<Shape>(ref reader, options) is { } shape
+            JsonSerializer.Deserialize<Shape>(ref reader, options) is { Vnfs: not null } shape
+            && !shape.Vnfs.Any(vnf => vnf is null)
                 ? new(shape.Reliability, shape.Vnfs)
                 : throw new JsonException();
 

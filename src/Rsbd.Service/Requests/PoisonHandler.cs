@@ -19,62 +19,66 @@ internal sealed partial class PoisonHandler(
     TableLedger ledger,
     KeptRequests kept,
     RequestHandler requests,
-    ServiceOptions options,
+    OutageRetry outageRetry,
+    TimeProvider time,
     ILogger logger
 )
 {
-    private const string IsKept = "The request is kept, and an operator can send it again with 'rsbd poison resend'.";
-
-    /// <summary>How Azure spells a time to live with no end.</summary>
-    private static readonly TimeSpan Forever = TimeSpan.FromSeconds(-1);
-
-    private readonly OutageRetry _outageRetry = new(options.OutageLimit, options.Time);
-
     public async Task HandleAsync(QueueMessage message, CancellationToken cancel)
     {
         var (request, refusal) = RequestDecoder.Decode(message.Body.ToString());
         LogPoison(message.MessageId, request?.Id, request?.Pool);
         try
         {
-            var entry = new KeptRequest(message.MessageId, message.InsertedOn?.UtcDateTime ?? options.Now(), request);
-            await _outageRetry.RunAsync(within => kept.KeepAsync(entry, within), cancel);
+            var entry = new KeptRequest(message.MessageId, message.InsertedOn?.UtcDateTime ?? time.Now(), request);
+            await outageRetry.RunAsync(() => kept.KeepAsync(entry, cancel), cancel);
         }
-        catch (Exception) when (!cancel.IsCancellationRequested)
+        catch (Exception error) when (!cancel.IsCancellationRequested)
         {
             // The host gives up on a poison message too, after a few deliveries. A copy that never expires starts afresh.
-            await storage.Queue(StorageNames.Poison).SendMessageAsync(message.Body, TimeSpan.FromMinutes(1), Forever, cancel);
+            LogNotKept(error, message.MessageId);
+            await storage.SendLaterAsync(StorageNames.Poison, message.Body.ToString(), TimeSpan.FromMinutes(1), cancel);
             return;
         }
 
-        var answer = refusal?.ToResult() ?? await _outageRetry.RunAsync(within => TrueStateAsync(request!, within), cancel);
+        var answer = refusal?.ToResult() ?? await TrueStateAsync(request!, cancel);
         await requests.AnswerAsync(answer, message.MessageId, request?.ReplyTo ?? refusal?.ReplyTo, request?.Waiter, cancel);
     }
 
     public async Task ResendAsync(string messageId, CancellationToken cancel)
     {
-        if (await _outageRetry.RunAsync(within => kept.FindAsync(messageId, within), cancel) is { Request: { } request } again)
+        if (
+            await outageRetry.RunAsync(() => kept.FindAsync(messageId, cancel), cancel) is { Request: { } request } again
+            && await requests.TryHandleAsync(request, messageId, again.KeptAt, cancel)
+        )
         {
-            await requests.HandleAsync(request, messageId, again.KeptAt, cancel);
-            await _outageRetry.RunAsync(within => kept.DropAsync(messageId, within), cancel);
+            await outageRetry.RunAsync(() => kept.DropAsync(messageId, cancel), cancel);
         }
     }
 
-    private static Result Failed(Request request, string cause) =>
-        Result.Refusing(request, ReasonCodes.InternalError, $"{cause} {IsKept}", Status.Failed);
-
+    /// <summary>Whatever failed the request may fail this too, and it must still get an answer.</summary>
     private async Task<Result> TrueStateAsync(Request request, CancellationToken cancel)
     {
-        const string Unchanged = $"The request failed on every try, so this is the placement's unchanged state. {IsKept}";
+        const string Unchanged =
+            $"The request failed on every try, so this is the placement's unchanged state. {KeptRequest.Advice}";
         try
         {
-            var (snapshot, stored) = await ledger.ReadAsync(request.Pool, request.Id, cancel);
+            var (snapshot, stored) = await outageRetry.RunAsync(() => ledger.ReadAsync(request.Pool, request.Id, cancel), cancel);
             return Decisions.Settled(snapshot?.Pool, stored, request)
                 ?? stored?.ToResult(request.Pool).Warned([Unchanged])
-                ?? Failed(request, "The request failed on every try, and nothing is reserved.");
+                ?? KeptRequest.Failed(request, "The request failed on every try, and nothing is reserved.");
         }
-        catch (NewerFormatException error)
+        catch (Exception error) when (error is NewerFormatException or DamagedRowException)
         {
-            return Failed(request, error.Message);
+            return KeptRequest.Failed(request, error.Message);
+        }
+        catch (Exception error) when (!StorageErrors.MayPass(error))
+        {
+            LogUnreadable(error, request.Id, request.Pool);
+            return KeptRequest.Failed(
+                request,
+                "The request failed on every try, and what is stored of its id could not be read."
+            );
         }
     }
 
@@ -84,4 +88,10 @@ internal sealed partial class PoisonHandler(
         EventName = "Poison"
     )]
     private partial void LogPoison(string messageId, string? requestId, string? pool);
+
+    [LoggerMessage(LogLevel.Error, "The poison message {MessageId} could not be kept, and goes back on its queue")]
+    private partial void LogNotKept(Exception error, string messageId);
+
+    [LoggerMessage(LogLevel.Error, "The state of {RequestId} in pool {Pool} could not be read")]
+    private partial void LogUnreadable(Exception error, string requestId, string pool);
 }

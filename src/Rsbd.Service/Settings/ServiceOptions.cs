@@ -17,16 +17,7 @@ internal sealed record ServiceOptions
     /// <summary>The default is plain.</summary>
     public ResultEncoding ResultEncoding { get; init; }
 
-    /// <summary>
-    /// How long one step of one delivery waits out a storage outage. The default is 150 s, so a request's three steps fit
-    /// host.json's time-out.
-    /// </summary>
-    public TimeSpan OutageLimit { get; init; } = TimeSpan.FromSeconds(150);
-
     public TimeProvider Time { get; init; } = TimeProvider.System;
-
-    /// <summary>The time in UTC, to the millisecond that keys and results show.</summary>
-    public DateTime Now() => DateTimeOffset.FromUnixTimeMilliseconds(Time.GetUtcNow().ToUnixTimeMilliseconds()).UtcDateTime;
 
     public static ServiceOptions From(IConfiguration configuration)
     {

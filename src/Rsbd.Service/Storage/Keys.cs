@@ -11,6 +11,8 @@ internal static class Keys
     public const string Pools = "pools";
     public const string Gateways = "gateways";
     public const string Kept = "kept";
+    public const string WakeUps = "wakeups";
+    public const string RepairLocks = "repairlocks";
 
     // A pool's rows: its head, and the prefixes of the rest.
     public const string Head = "head";
@@ -19,6 +21,8 @@ internal static class Keys
     public const string Due = "d-";
     public const string Waiting = "w-";
     public const string Owed = "o-";
+
+    private const string PoolPrefix = "pool-";
 
     /// <summary>
     /// Longer encodings are replaced by their hash, which keeps every key well under the limit of 512 characters.
@@ -47,14 +51,22 @@ internal static class Keys
         return key.Length <= LongestSpelt ? key.ToString() : $"~~{Convert.ToHexString(SHA256.HashData(bytes))}";
     }
 
-    public static string Partition(string pool) => $"pool-{Encode(pool)}";
+    /// <summary>The text that a key spells, or null where it is a hash or not of our making.</summary>
+    public static string? Decode(string key) =>
+        Uri.UnescapeDataString(key.Replace('~', '%')) is { Length: > 0 } text && Encode(text) == key ? text : null;
+
+    /// <summary>The text that a key stands for: what a column says, if that fits the key, or else what the key spells.</summary>
+    public static string? TextOf(string key, string? column) =>
+        column is { Length: > 0 } && Encode(column) == key ? column : Decode(key);
+
+    public static string Partition(string pool) => PoolPrefix + Encode(pool);
+
+    public static string? PoolOf(string partition) =>
+        partition.StartsWith(PoolPrefix, StringComparison.Ordinal) ? Decode(partition[PoolPrefix.Length..]) : null;
 
     public static string Site(string id) => Sites + Encode(id);
 
     public static string Placement(string id) => Placements + Encode(id);
-
-    /// <summary>The start of the keys of all that falls due at a time. They sort by it.</summary>
-    public static string DueAt(DateTime time) => string.Create(CultureInfo.InvariantCulture, $"{Due}{time:yyyyMMddHHmmssfff}-");
 
     /// <summary>The first key past all those that start with a prefix that ends in '-'.</summary>
     public static string After(string prefix) => $"{prefix[..^1]}.";

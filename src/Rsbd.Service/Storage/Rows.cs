@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Text;
 using Azure;
 using Azure.Data.Tables;
 
@@ -8,9 +7,6 @@ namespace Rsbd.Service.Storage;
 /// <summary>Reading and writing rows, where a table that does not exist yet holds none.</summary>
 internal static class Rows
 {
-    /// <summary>A string property holds 32,768 UTF-16 units.</summary>
-    private const int ChunkLength = 30_000;
-
     public static async Task<TableEntity?> FindAsync(
         this TableClient table,
         string partition,
@@ -25,10 +21,13 @@ internal static class Rows
     public static async IAsyncEnumerable<TableEntity> WhereAsync(
         this TableClient table,
         string filter,
+        int? pageSize,
         [EnumeratorCancellation] CancellationToken cancel
     )
     {
-        await using var rows = table.QueryAsync<TableEntity>(filter, cancellationToken: cancel).GetAsyncEnumerator(cancel);
+        await using var rows = table
+            .QueryAsync<TableEntity>(filter, pageSize, cancellationToken: cancel)
+            .GetAsyncEnumerator(cancel);
         while (await MoveAsync(rows))
         {
             yield return rows.Current;
@@ -39,7 +38,7 @@ internal static class Rows
         this TableClient table,
         string partition,
         CancellationToken cancel
-    ) => table.WhereAsync(TableClient.CreateQueryFilter($"PartitionKey eq {partition}"), cancel);
+    ) => table.WhereAsync(TableClient.CreateQueryFilter($"PartitionKey eq {partition}"), pageSize: null, cancel);
 
     /// <summary>Writes a row that belongs to no pool, creating the table if it is missing.</summary>
     public static async Task PutAsync(this TableClient table, TableEntity row, CancellationToken cancel)
@@ -55,29 +54,18 @@ internal static class Rows
         }
     }
 
-    /// <summary>Spreads a long text over the properties Data0, Data1 and so on, never cutting a surrogate pair.</summary>
-    public static TableEntity WithData(this TableEntity row, string text)
+    /// <summary>Makes a write that rests on a row's ETag, or on its absence.</summary>
+    /// <returns>The row's new ETag, or null where another writer came first.</returns>
+    public static async Task<ETag?> UnlessConflictAsync(this Task<Response> write)
     {
-        for (int chunk = 0, start = 0; start < text.Length; chunk++)
+        try
         {
-            var end = Math.Min(text.Length, start + ChunkLength);
-            end += char.IsHighSurrogate(text[end - 1]) ? 1 : 0;
-            row[$"Data{chunk}"] = text[start..end];
-            start = end;
+            return (await write).Headers.ETag ?? default;
         }
-
-        return row;
-    }
-
-    public static string Data(this TableEntity row)
-    {
-        var text = new StringBuilder();
-        for (var chunk = 0; row.GetString($"Data{chunk}") is { } part; chunk++)
+        catch (RequestFailedException error) when (StorageErrors.IsConflict(error))
         {
-            text.Append(part);
+            return null;
         }
-
-        return text.ToString();
     }
 
     private static async ValueTask<bool> MoveAsync(IAsyncEnumerator<TableEntity> rows)

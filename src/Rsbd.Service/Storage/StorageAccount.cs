@@ -12,6 +12,9 @@ namespace Rsbd.Service.Storage;
 /// <summary>The clients of one storage account, reached by connection string or by identity.</summary>
 internal sealed class StorageAccount
 {
+    /// <summary>How Azure spells a time to live with no end.</summary>
+    private static readonly TimeSpan NeverExpires = TimeSpan.FromSeconds(-1);
+
     private readonly Lazy<BlobServiceClient> _blobs;
 
     private StorageAccount(TableServiceClient tables, QueueServiceClient queues, Func<BlobServiceClient> blobs)
@@ -93,14 +96,11 @@ internal sealed class StorageAccount
         ]);
 
     /// <summary>Sends to one of the service's own queues, creating it if it is missing.</summary>
-    public async Task SendAsync(string queue, string text, CancellationToken cancel)
-    {
-        if (!await TrySendAsync(queue, text, cancel))
-        {
-            await Queue(queue).CreateIfNotExistsAsync(null, cancel);
-            await Queue(queue).SendMessageAsync(text, cancel);
-        }
-    }
+    public Task SendAsync(string queue, string text, CancellationToken cancel) => SendAsync(queue, text, null, null, cancel);
+
+    /// <summary>Sends a message that stays hidden for a while, 7 days at most, and then waits until it is read.</summary>
+    public Task SendLaterAsync(string queue, string text, TimeSpan delay, CancellationToken cancel) =>
+        SendAsync(queue, text, delay, NeverExpires, cancel);
 
     /// <returns>False where the queue does not exist.</returns>
     public async Task<bool> TrySendAsync(string queue, string text, CancellationToken cancel)
@@ -113,6 +113,19 @@ internal sealed class StorageAccount
         catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
         {
             return false;
+        }
+    }
+
+    private async Task SendAsync(string queue, string text, TimeSpan? delay, TimeSpan? timeToLive, CancellationToken cancel)
+    {
+        try
+        {
+            await Queue(queue).SendMessageAsync(text, delay, timeToLive, cancel);
+        }
+        catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
+        {
+            await Queue(queue).CreateIfNotExistsAsync(null, cancel);
+            await Queue(queue).SendMessageAsync(text, delay, timeToLive, cancel);
         }
     }
 

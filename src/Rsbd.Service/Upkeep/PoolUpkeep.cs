@@ -1,121 +1,160 @@
-using Microsoft.Extensions.Logging;
-using Rsbd.Service.Deciding;
+using System.Runtime.ExceptionServices;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
-using Rsbd.Service.Messages;
-using Rsbd.Service.Settings;
+using Rsbd.Service.Repairs;
 using Rsbd.Service.Storage;
-using RequestFailedException = Azure.RequestFailedException;
 
 namespace Rsbd.Service.Upkeep;
 
 /// <summary>
-/// The work that no request waits on: leases, retention, repairs and owed results. Any of it may be cut short and run
-/// again.
+/// The work on one pool that no request waits on: owed results, leases and repairs. Each part takes a bounded turn, and asks
+/// for a wake-up for whatever it leaves. Any of it may be cut short, run again, or run twice at once.
 /// </summary>
-internal sealed partial class PoolUpkeep(
+internal sealed class PoolUpkeep(
     StorageAccount storage,
     TableLedger ledger,
-    RepairRunner repairs,
-    ResultSender sender,
-    ServiceOptions options,
-    ILogger logger
+    NewsSender news,
+    WakeUps wakeUps,
+    OutageRetry outageRetry,
+    TimeProvider time
 )
 {
-    private const int InFlight = 200;
-    private const int SendsAtOnce = 16;
+    private static readonly TurnLimits RepairLimits = new(Untried: TimeSpan.FromSeconds(10), Hard: TimeSpan.FromSeconds(10));
 
-    private readonly OutageRetry _outageRetry = new(options.OutageLimit, options.Time);
+    private readonly Expiry _expiry = new(storage, ledger, news, time);
+    private readonly RepairLocks _locks = new(storage.Table, time);
 
-    /// <summary>Tends every pool. One that fails does not keep the others waiting, and fails the sweep at its end.</summary>
-    public async Task SweepAsync(CancellationToken cancel)
+    private delegate Task Part(PoolReader reader, CancellationToken cancel);
+
+    /// <summary>Answers a wake-up.</summary>
+    /// <param name="pool">The pool.</param>
+    /// <param name="wokenFor">The time that a delayed wake-up was sent for.</param>
+    /// <param name="cancel">Cuts the work short.</param>
+    public Task TendAsync(string pool, DateTime? wokenFor, CancellationToken cancel)
     {
-        var pools = await _outageRetry.RunAsync(within => ledger.PoolsAsync(within).ToListAsync(within).AsTask(), cancel);
-        var errors = new List<Exception>();
-        foreach (var pool in pools)
+        if (wokenFor is { } at)
+        {
+            wakeUps.OnWoken(pool, at);
+        }
+
+        // A commit whose reply was lost leaves its results unsent, so the last part looks again.
+        return RunAsync(pool, [SendNewsAsync, ExpireAsync, RepairAsync, SendNewsAsync], cancel);
+    }
+
+    /// <summary>Does what a lost wake-up left undone. Repairs get a wake-up of their own, so that they hold up no other pool.</summary>
+    public Task SweepAsync(string pool, CancellationToken cancel) =>
+        RunAsync(pool, [ExpireAsync, SendNewsAsync, WakeForRepairsAsync], cancel);
+
+    /// <summary>A part that fails does not keep the others from their turns.</summary>
+    private async Task RunAsync(string pool, Part[] parts, CancellationToken cancel)
+    {
+        using var activity = Telemetry.Start("upkeep", pool);
+        var reader = ledger.Reader(pool);
+        ExceptionDispatchInfo? firstError = null;
+        if (!await IsUsableAsync(reader, cancel))
+        {
+            return;
+        }
+
+        foreach (var part in parts)
         {
             try
             {
-                await TendAsync(pool, cancel);
+                await outageRetry.RunAsync(() => part(reader, cancel), cancel);
             }
             catch (Exception error) when (!cancel.IsCancellationRequested)
             {
-                LogFailed(error, pool);
-                errors.Add(error);
+                firstError ??= ExceptionDispatchInfo.Capture(error);
             }
         }
 
-        if (errors.Count > 0)
-        {
-            throw new AggregateException(errors);
-        }
-
-        LogSwept(pools.Count);
+        firstError?.Throw();
     }
 
-    /// <summary>An idle pool takes three reads that return one row between them, however much it holds.</summary>
-    public Task TendAsync(string pool, CancellationToken cancel) =>
-        _outageRetry.RunAsync(within => TendOnceAsync(pool, within), cancel);
-
-    private async Task TendOnceAsync(string pool, CancellationToken cancel)
-    {
-        using var activity = Telemetry.Start("upkeep", pool);
-        await foreach (var ids in ledger.Reader(pool).DueIdsAsync(options.Now(), cancel).Chunk(InFlight))
-        {
-            var heardUntil = await HeardUntilAsync(cancel);
-            await Task.WhenAll(
-                ids.Select(id =>
-                    ledger.RunAsync(
-                        pool,
-                        new Operation<bool>((_, stored) => (true, EndIfDue(stored, heardUntil))) { Id = id },
-                        cancel
-                    )
-                )
-            );
-        }
-
-        await repairs.RunAsync(pool, cancel);
-        await SendOwedAsync(pool, cancel);
-    }
-
-    /// <summary>
-    /// When the oldest waiting request was queued, or now. A lease that ends later may have its renewal in the backlog.
-    /// </summary>
-    private async Task<DateTime> HeardUntilAsync(CancellationToken cancel)
+    /// <exception cref="NewerFormatException">The pool's rows are not ours to touch.</exception>
+    private async Task<bool> IsUsableAsync(PoolReader reader, CancellationToken cancel)
     {
         try
         {
-            var oldest = (await storage.Queue(StorageNames.Requests).PeekMessagesAsync(1, cancel)).Value;
-            return oldest.Select(message => message.InsertedOn?.UtcDateTime).Append(options.Now()).Min()!.Value;
+            return await outageRetry.RunAsync(() => reader.HeadAsync(cancel), cancel) is not null;
         }
-        catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
+        catch (DamagedRowException)
         {
-            return options.Now();
+            // It has been reported, and the command that mends it sends a wake-up.
+            return false;
         }
     }
 
-    private Change? EndIfDue(Placement? stored, DateTime heardUntil) =>
-        !(stored?.DueAt <= heardUntil) ? null
-        : stored.IsLive ? new Change.Put(Decisions.Expire(stored, options.Now()), OwesResult: true)
-        : new Change.Forget();
-
-    private async Task SendOwedAsync(string pool, CancellationToken cancel)
+    private async Task SendNewsAsync(PoolReader reader, CancellationToken cancel)
     {
-        var sending = new ParallelOptions { MaxDegreeOfParallelism = SendsAtOnce, CancellationToken = cancel };
-        await foreach (var row in ledger.Reader(pool).OwedRowsAsync(cancel))
+        if (await news.SendUnclaimedAsync(reader, cancel) is { } again)
         {
-            await Parallel.ForEachAsync(Json.Read<OwedResult[]>(row.Data()), sending, async (owed, _) =>
-                await sender.SendAsync(owed.Result, owed.ReplyTo, null, cancel)
-            );
-            await storage.Table.DeleteEntityAsync(row.PartitionKey, row.RowKey, cancellationToken: cancel);
+            await wakeUps.WakeByAsync(reader.Pool, again, cancel);
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Sweep finished: {Pools} pools", EventName = "Swept")]
-    private partial void LogSwept(int pools);
+    private async Task ExpireAsync(PoolReader reader, CancellationToken cancel)
+    {
+        if (await _expiry.RunAsync(reader, cancel) is { } again)
+        {
+            await wakeUps.WakeByAsync(reader.Pool, again, cancel);
+        }
+    }
 
-    [LoggerMessage(LogLevel.Error, "Upkeep of pool {Pool} failed", EventName = "UpkeepFailed")]
-    private partial void LogFailed(Exception error, string pool);
+    private async Task RepairAsync(PoolReader reader, CancellationToken cancel)
+    {
+        var pool = reader.Pool;
+        if (await reader.HeadAsync(cancel) is not { AsksForRepairs: true })
+        {
+            return;
+        }
+
+        // Whoever holds the lock may die with it.
+        var (held, until) = await _locks.TryTakeAsync(pool, cancel);
+        await wakeUps.WakeByAsync(pool, until, cancel);
+        if (held is null)
+        {
+            return;
+        }
+
+        try
+        {
+            await new RepairTurn(storage.Table, ledger, pool, time, owed => news.SendAsync(pool, owed, cancel)).RunAsync(
+                RepairLimits,
+                cancel
+            );
+        }
+        finally
+        {
+            await _locks.ReleaseAsync(pool, held.Value);
+        }
+
+        // The turn may have run out, or a wake-up for new work may have met the lock.
+        if (await reader.HeadAsync(cancel) is { AsksForRepairs: true })
+        {
+            await wakeUps.WakeNowAsync(pool, cancel);
+        }
+    }
+
+    private async Task WakeForRepairsAsync(PoolReader reader, CancellationToken cancel)
+    {
+        var head = await reader.HeadAsync(cancel);
+
+        // Version 1.0 left chains waiting that a fresh plan would restore, and recorded no tries.
+        if (
+            head is { AsksForRepairs: false, Waiting: > 0 }
+            && await reader.WaitingAsync(cancel).AnyAsync(row => row.LastTry?.IsFinal != true, cancel)
+        )
+        {
+            await ledger.ChangeAsync(reader.Pool, _ => new Change.RetryWaiting(), cancel);
+            head = await reader.HeadAsync(cancel);
+        }
+
+        if (head is { AsksForRepairs: true })
+        {
+            await wakeUps.WakeNowAsync(reader.Pool, cancel);
+        }
+    }
 }

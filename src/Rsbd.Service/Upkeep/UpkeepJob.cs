@@ -4,10 +4,24 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Upkeep;
 
 /// <summary>A message on <c>sfc-upkeep</c>. It only says where to look: what is to be done is in the table.</summary>
-/// <param name="Pool">A pool with repairs to make or results owed.</param>
+/// <param name="Pool">A pool to tend, which makes this a wake-up.</param>
 /// <param name="Resend">The message id of a kept request to handle again.</param>
-internal sealed record UpkeepJob(string? Pool = null, string? Resend = null)
+/// <param name="At">The time that a delayed wake-up was sent for.</param>
+internal sealed record UpkeepJob(string? Pool = null, string? Resend = null, DateTime? At = null)
 {
+    /// <returns>Null where the text is no job.</returns>
+    public static UpkeepJob? Parse(string text)
+    {
+        try
+        {
+            return Json.Read<UpkeepJob>(text);
+        }
+        catch (System.Text.Json.JsonException)
+        {
+            return null;
+        }
+    }
+
     public Task SendAsync(StorageAccount storage, CancellationToken cancel) =>
         storage.SendAsync(StorageNames.Upkeep, Json.Write(this), cancel);
 }

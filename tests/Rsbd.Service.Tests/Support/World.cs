@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Azure.Storage.Queues.Models;
-using Microsoft.Extensions.Logging.Abstractions;
 using Rsbd.Cli.Admin;
 using Rsbd.Cli.Gateway;
 using Rsbd.Load;
@@ -9,7 +8,8 @@ using Rsbd.Service.Settings;
 namespace Rsbd.Service.Tests.Support;
 
 /// <summary>
-/// One storage account and the service on it, under a clock that the test moves. Messages are handed straight to it.
+/// One storage account and the service on it, under a clock that the test moves. Requests are handed straight to it. Upkeep
+/// runs as in production: each message on its queue is an invocation, all at once and on any host, when its delay is over.
 /// </summary>
 internal sealed class World(string connection) : FastClock
 {
@@ -30,9 +30,19 @@ internal sealed class World(string connection) : FastClock
 
     public DateTimeOffset Now { get; set; } = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
 
-    public PlacementService Service => field ??= NewService();
+    /// <summary>The hosts that take upkeep's messages in turn.</summary>
+    public List<PlacementService> Hosts => field ??= [NewService()];
 
-    public AdminClient Admin => field ??= NewAdmin();
+    public PlacementService Service => Hosts[0];
+
+    public AdminClient Admin => NewAdmin();
+
+    public LogLines Log { get; } = [];
+
+    /// <summary>How many messages on <c>sfc-upkeep</c> have been handled.</summary>
+    public int WakeUps { get; private set; }
+
+    private DelayedMessages Delayed => field ??= new(this);
 
     public StorageAccount Storage => Service.Storage;
 
@@ -57,11 +67,11 @@ internal sealed class World(string connection) : FastClock
 
     /// <summary>A service with caches of its own, as another host has.</summary>
     public PlacementService NewService(Action<Azure.Core.ClientOptions>? configure = null, ResultEncoding encoding = default) =>
-        new(StorageArgument.Open(connection, configure), new() { Time = this, ResultEncoding = encoding }, NullLogger.Instance);
+        new(Open(configure), new() { Time = this, ResultEncoding = encoding }, Log);
 
-    /// <summary>The tool as another process runs it.</summary>
+    /// <summary>The tool, as a new process runs it.</summary>
     public AdminClient NewAdmin(Action<Azure.Core.ClientOptions>? configure = null) =>
-        new(StorageArgument.Open(connection, configure), new() { Time = this });
+        new(Open(configure), this, onDamage: _ => { });
 
     public QueueMessage Message(string text) =>
         QueuesModelFactory.QueueMessage($"{Guid.NewGuid()}", "receipt", BinaryData.FromString(text), 1, insertedOn: Now);
@@ -75,6 +85,15 @@ internal sealed class World(string connection) : FastClock
     public Task EnqueueAsync(Request request) =>
         Storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(request), default);
 
+    /// <summary>Commits many requests at once, and takes their answers as seen without sending them.</summary>
+    public async Task CommitAllAsync(IEnumerable<Request> requests)
+    {
+        var committed = await Task.WhenAll(
+            requests.Select(request => Service.Decider.DecideAsync(request, Now.UtcDateTime, default))
+        );
+        Seen.AddRange(committed.Select(one => one.Answer));
+    }
+
     public Task<Result> AskAsync(Request request, PlacementService? service = null) =>
         AskAsync(RequestEncoder.Encode(request), request.ReplyTo, service);
 
@@ -84,22 +103,47 @@ internal sealed class World(string connection) : FastClock
         return Assert.Single(await ResultsAsync(answeredTo));
     }
 
-    /// <summary>Does the jobs on <c>sfc-upkeep</c>, as the app would at once.</summary>
-    /// <returns>The results that then wait on the queue.</returns>
-    public async Task<List<Result>> UpkeepAsync(string? gateway = null)
+    /// <summary>Handles the messages on <c>sfc-upkeep</c> that are visible now.</summary>
+    /// <returns>False where there were none.</returns>
+    public async Task<bool> WakeOnceAsync()
     {
-        foreach (var job in (await TakeAsync(StorageNames.Upkeep)).Distinct())
+        await Delayed.RevealDueAsync(Storage.Queue(StorageNames.Upkeep));
+        var jobs = await TakeAsync(StorageNames.Upkeep);
+        await Task.WhenAll(
+            jobs.Select((job, i) => Hosts[(WakeUps + i) % Hosts.Count].HandleUpkeepAsync(Message(job), default)).ToArray()
+        );
+        WakeUps += jobs.Count;
+        return jobs.Count > 0;
+    }
+
+    /// <summary>Handles messages on <c>sfc-upkeep</c> until none is visible.</summary>
+    /// <returns>The results that then wait on the queue.</returns>
+    public Task<List<Result>> UpkeepAsync(string? gateway = null) => PassAsync(TimeSpan.Zero, gateway);
+
+    /// <summary>Moves the clock on, and stops at each wake-up on the way. No timer fires.</summary>
+    public async Task<List<Result>> PassAsync(TimeSpan time, string? gateway = null)
+    {
+        var end = Now + time;
+        for (var rounds = 0; await WakeOnceAsync() || Delayed.Next <= end; rounds++)
         {
-            await Service.HandleUpkeepAsync(Message(job), default);
+            Assert.True(rounds < 5000, "Upkeep keeps waking itself.");
+            if (Delayed.Next is { } next && next > Now && next <= end && !await HasVisibleWakeUpAsync())
+            {
+                Now = next;
+            }
         }
 
+        Now = end;
         return await ResultsAsync(gateway);
     }
 
+    public Task LoseWakeUpsAsync() => Delayed.LoseAllAsync(Storage.Queue(StorageNames.Upkeep));
+
+    /// <summary>Fires the sweep's timer, and handles the wake-ups that it sends.</summary>
     public async Task<List<Result>> SweepAsync()
     {
         await Service.SweepAsync(default);
-        return await ResultsAsync();
+        return await UpkeepAsync();
     }
 
     public async Task<List<Result>> ResultsAsync(string? gateway = null)
@@ -117,7 +161,7 @@ internal sealed class World(string connection) : FastClock
     {
         var queue = Storage.Queue(name);
         var texts = new List<string>();
-        for (var count = 32; count == 32; )
+        for (var count = 32; count == 32;)
         {
             var messages = (await queue.ReceiveMessagesAsync(32)).Value;
             await Task.WhenAll(messages.Select(message => queue.DeleteMessageAsync(message.MessageId, message.PopReceipt)));
@@ -138,4 +182,13 @@ internal sealed class World(string connection) : FastClock
     /// </summary>
     public async Task AssertSoundAsync(Func<string, Chain>? chainOf = null) =>
         Assert.Empty(await GatewayView.FaultsAsync(Admin, Seen, chainOf ?? (_ => Pair)));
+
+    private async Task<bool> HasVisibleWakeUpAsync() =>
+        (await Storage.Queue(StorageNames.Upkeep).PeekMessageAsync()).Value is not null;
+
+    private StorageAccount Open(Action<Azure.Core.ClientOptions>? configure) => StorageArgument.Open(connection, options =>
+        {
+            options.AddPolicy(Delayed, Azure.Core.HttpPipelinePosition.PerCall);
+            configure?.Invoke(options);
+        });
 }

@@ -4,7 +4,7 @@ namespace Rsbd.Cli.Files;
 /// <param name="Line">The line that it starts on.</param>
 /// <param name="Cells">By the contract's name for the column.</param>
 /// <param name="Faults">What is wrong with the row's shape, where its cells cannot be trusted.</param>
-internal sealed record SiteRow(int Line, IReadOnlyDictionary<string, string> Cells, IReadOnlyList<string> Faults)
+internal sealed record SiteEntry(int Line, IReadOnlyDictionary<string, string> Cells, IReadOnlyList<string> Faults)
 {
     public const string Id = "id";
     public const string Capacity = "capacity";

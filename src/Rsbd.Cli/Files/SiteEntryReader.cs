@@ -5,20 +5,20 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Cli.Files;
 
 /// <summary>Reads one row's cells as a site, noting every bad one.</summary>
-internal sealed class SiteRowReader(SiteRow row, DecimalMarks? marks, bool inPercent)
+internal sealed class SiteEntryReader(SiteEntry row, DecimalMarks? marks, bool inPercent)
 {
     public List<string> Faults { get; } = [];
 
     public Site? Read(Dictionary<string, int> linesById)
     {
-        var id = Cell(SiteRow.Id, text =>
+        var id = Cell(SiteEntry.Id, text =>
             linesById.TryAdd(Values.Name(text, MessageLimits.NameLength), row.Line)
                 ? text
                 : throw new UnreadableException($"'{Names.Excerpt(text)}' is given twice, first on line {linesById[text]}")
         );
-        var capacity = Number(SiteRow.Capacity, (number, mark) => Values.Amount(number, mark, mayBeZero: true));
+        var capacity = Number(SiteEntry.Capacity, (number, mark) => Values.Amount(number, mark, mayBeZero: true));
         var reliability = Reliability();
-        var unitCost = Number(SiteRow.UnitCost, (number, mark) =>
+        var unitCost = Number(SiteEntry.UnitCost, (number, mark) =>
             Values.ToDouble(Values.InRange(number, mark, 0, (decimal)Limits.MaxUnitCost))
         );
         return Faults.Count == 0 ? new Site(id!, capacity, reliability, unitCost) : null;
@@ -26,11 +26,11 @@ internal sealed class SiteRowReader(SiteRow row, DecimalMarks? marks, bool inPer
 
     private double Reliability()
     {
-        var stated = row.Cells.ContainsKey(SiteRow.Reliability);
-        var timed = row.Cells.ContainsKey(SiteRow.Mtbf) && row.Cells.ContainsKey(SiteRow.Mttr);
-        if (stated || !(row.Cells.ContainsKey(SiteRow.Mtbf) || row.Cells.ContainsKey(SiteRow.Mttr)))
+        var stated = row.Cells.ContainsKey(SiteEntry.Reliability);
+        var timed = row.Cells.ContainsKey(SiteEntry.Mtbf) && row.Cells.ContainsKey(SiteEntry.Mttr);
+        if (stated || !(row.Cells.ContainsKey(SiteEntry.Mtbf) || row.Cells.ContainsKey(SiteEntry.Mttr)))
         {
-            var value = Number(SiteRow.Reliability, (number, _) =>
+            var value = Number(SiteEntry.Reliability, (number, _) =>
                 Values.Reliability(
                     inPercent && Math.Min(number.WithPoint ?? 2, number.WithComma ?? 2) > 1
                         ? number with
@@ -64,14 +64,14 @@ internal sealed class SiteRowReader(SiteRow row, DecimalMarks? marks, bool inPer
 
     private double FromTimes()
     {
-        var up = Number(SiteRow.Mtbf, (number, mark) => Values.InRange(number, mark, 0.001m, Quantity.MaxValue));
-        var down = Number(SiteRow.Mttr, (number, mark) => Values.InRange(number, mark, 0, Quantity.MaxValue));
+        var up = Number(SiteEntry.Mtbf, (number, mark) => Values.InRange(number, mark, 0.001m, Quantity.MaxValue));
+        var down = Number(SiteEntry.Mttr, (number, mark) => Values.InRange(number, mark, 0, Quantity.MaxValue));
         return up == 0 ? 0 : Values.ToDouble(up / (up + down));
     }
 
     private T? Number<T>(string column, Func<WrittenNumber, char?, T> read) => Cell(column, text =>
         {
-            var number = WrittenNumber.Read(column == SiteRow.UnitCost ? SiteFile.WithoutCurrency(text) : text);
+            var number = WrittenNumber.Read(column == SiteEntry.UnitCost ? SiteFile.WithoutCurrency(text) : text);
             return read(number, marks is null ? Values.UsualMark(number) : marks.For(column, number));
         });
 

@@ -1,0 +1,186 @@
+using Azure.Data.Tables;
+using Rsbd.Functions.Evaluating;
+using Rsbd.Service.Delivery;
+using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Repairs;
+using Rsbd.Service.Requests;
+using Rsbd.Service.Storage;
+using Rsbd.Service.Upkeep;
+
+namespace Rsbd.Cli.Admin;
+
+/// <summary>Reads every row of a pool, and those that belong to no pool, to find the damaged ones.</summary>
+internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, Mender mender)
+{
+    private TableClient Table => storage.Table;
+
+    public async Task<List<Damage>> FindAsync(string pool, CancellationToken cancel)
+    {
+        var found = new List<Damage>();
+        var index = new IndexCheck(Table, pool);
+        var lastCommit = 0L;
+        await foreach (var row in Table.InPartitionAsync(Keys.Partition(pool), cancel))
+        {
+            lastCommit = Math.Max(lastCommit, Mender.CommitOf(row));
+            switch (row.RowKey[..Math.Min(2, row.RowKey.Length)])
+            {
+                case Keys.Sites:
+                    FindInSite(pool, row, found, cancel);
+                    break;
+                case Keys.Placements:
+                    index.AddPlacement(FindInPlacement(pool, row, found, cancel));
+                    break;
+                case Keys.Owed:
+                    OwedRow.From(row, damage =>
+                        found.Add(Damage.Mendable(damage, () => mender.MendOwedAsync(pool, row, cancel)))
+                    );
+                    break;
+                case Keys.Due or Keys.Waiting:
+                    index.AddIndexRow(row);
+                    break;
+            }
+        }
+
+        // The head comes first, since mending the other rows needs it.
+        found.InsertRange(0, await FindInHeadAsync(pool, lastCommit, cancel));
+        found.AddRange(await index.FindAsync(cancel));
+        await FindInPoolListAsync(pool, found, cancel);
+        await FindInUpkeepRowsAsync(found, cancel);
+        await FindInOtherRowsAsync(found, cancel);
+        return found;
+    }
+
+    private static Func<Task> Deleting(TableClient table, DamagedRow row, CancellationToken cancel) =>
+        () => table.DeleteEntityAsync(row.Partition, row.Key, cancellationToken: cancel);
+
+    /// <summary>The head is read after the other rows, so none of them can rightly be newer.</summary>
+    private async Task<Damage[]> FindInHeadAsync(string pool, long lastCommit, CancellationToken cancel)
+    {
+        Damage Mendable(DamagedRow row) => Damage.Mendable(row, () => mender.MendHeadAsync(pool, cancel));
+
+        try
+        {
+            DamagedRow? damage = null;
+            var head = await new PoolReader(Table, pool, met => damage = met).HeadAsync(cancel) ?? throw Pools.Unknown(pool);
+            damage ??= head.Seq < lastCommit ? Recount.HeadIsBehind(pool) : null;
+            return damage is null ? [] : [Mendable(damage)];
+        }
+        catch (DamagedRowException stopped)
+        {
+            const string Advice =
+                "The pool serves no request until --repair rebuilds it. Check its settings afterwards, with 'rsbd pool show'.";
+            return [Mendable(stopped.Row) with { Advice = Advice }];
+        }
+    }
+
+    private void FindInSite(string pool, TableEntity stored, List<Damage> found, CancellationToken cancel)
+    {
+        var row = SiteRow.From(stored);
+        if (row.Damage is not { } damage)
+        {
+            return;
+        }
+
+        if (row.ToSite() is { } site)
+        {
+            found.Add(Damage.Mendable(damage, () => mender.MendSitesAsync(pool, [site], cancel)));
+            return;
+        }
+
+        var lacksOnlyState = (row with { State = default(Core.SiteState) }).ToSite() is not null;
+        var command = lacksOnlyState
+            ? "Give it its state again with 'rsbd sites set'"
+            : "Import it again with 'rsbd sites import'";
+        found.Add(
+            Damage.Droppable(
+                damage,
+                $"The site keeps its chains and takes nothing new. {command}, or move its chains off and remove it with",
+                row.Id is { } id ? () => mender.DropSiteAsync(pool, id, cancel) : Deleting(Table, damage, cancel)
+            )
+        );
+    }
+
+    private PlacementRow? FindInPlacement(string pool, TableEntity stored, List<Damage> found, CancellationToken cancel)
+    {
+        DamagedRow? damage = null;
+        var row = PlacementRow.From(stored, met => damage = met);
+        if (damage is not null)
+        {
+            found.Add(
+                row is null
+                    ? Damage.Droppable(
+                        damage,
+                        "Its capacity stays booked, and it is not repaired. Correct the row by hand, or release the chain and tell its gateway with",
+                        () => mender.DropPlacementAsync(pool, stored, cancel)
+                    )
+                    : Damage.Mendable(damage, () => mender.RewriteAsync(pool, row.Placement.Id, owesResult: false, cancel))
+            );
+        }
+
+        return row;
+    }
+
+    private async Task FindInPoolListAsync(string pool, List<Damage> found, CancellationToken cancel)
+    {
+        var rows = await Table.InPartitionAsync(Keys.Pools, cancel).ToListAsync(cancel);
+        if (!rows.Exists(row => row.RowKey == Keys.Encode(pool)))
+        {
+            found.Add(
+                Damage.Mendable(new(Keys.Pools, Keys.Encode(pool), "it is missing"), () => ledger.Pools.AddAsync(pool, cancel))
+            );
+        }
+
+        foreach (var row in rows)
+        {
+            var name = Keys.TextOf(row.RowKey, pool);
+            PoolList.NameOf(row, damage =>
+                found.Add(
+                    name is null
+                        ? Damage.Droppable(
+                            damage,
+                            "An audit of its own pool mends it. If there is no such pool, remove it with",
+                            Deleting(Table, damage, cancel)
+                        )
+                        : Damage.Mendable(damage, () => ledger.Pools.AddAsync(name, cancel))
+                )
+            );
+        }
+    }
+
+    /// <summary>These rows only save work, so deleting one mends it.</summary>
+    private async Task FindInUpkeepRowsAsync(List<Damage> found, CancellationToken cancel)
+    {
+        var wakeUps = Table.InPartitionAsync(Keys.WakeUps, cancel).Where(row => WakeUps.TimesIn(row) is null);
+        var locks = Table.InPartitionAsync(Keys.RepairLocks, cancel).Where(row => RepairLocks.UntilOf(row) is null);
+        await foreach (var damage in wakeUps.Concat(locks).Select(row => new DamagedRow(row, DamagedRow.BadValue("time"))))
+        {
+            found.Add(Damage.Mendable(damage, Deleting(Table, damage, cancel)));
+        }
+    }
+
+    private async Task FindInOtherRowsAsync(List<Damage> found, CancellationToken cancel)
+    {
+        Action<DamagedRow> Droppable(TableClient table, string advice) =>
+            damage => found.Add(Damage.Droppable(damage, advice, Deleting(table, damage, cancel)));
+
+        await foreach (var row in Table.InPartitionAsync(Keys.Gateways, cancel))
+        {
+            GatewayRow.From(
+                row,
+                Droppable(
+                    Table,
+                    "The gateway still gets its results. Give it fresh access with 'rsbd gateways add', or unregister it with"
+                )
+            );
+        }
+
+        await new KeptRequests(Table, Droppable(Table, "The kept request cannot be sent again. Forget it with"))
+            .ListAsync(cancel)
+            .CountAsync(cancel);
+        var runs = storage.Tables.GetTableClient(StoredRuns.Table);
+        await new StoredRuns(storage)
+            .ListAsync(Droppable(runs, "The evaluation's run is left out of its list. Forget it with"), cancel)
+            .CountAsync(cancel);
+    }
+}

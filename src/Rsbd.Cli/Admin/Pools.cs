@@ -1,0 +1,17 @@
+using Rsbd.Service.Format;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Admin;
+
+/// <summary>Reads a pool that an operator has named, and which must therefore exist.</summary>
+internal static class Pools
+{
+    public static BadInputException Unknown(string pool) =>
+        new(
+            $"There is no pool '{pool}'. 'rsbd pool list' shows the pools, and 'rsbd sites import FILE --pool NAME' creates one."
+        );
+
+    /// <summary>The pool as its rows have it now, past any cache.</summary>
+    public static async Task<Snapshot> ExistingSnapshotAsync(this PoolReader reader, CancellationToken cancel) =>
+        await reader.SnapshotAsync(null, cancel) ?? throw Unknown(reader.Pool);
+}

@@ -1,0 +1,74 @@
+using Azure.Data.Tables;
+using Rsbd.Core;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Format;
+
+/// <summary>
+/// What can be read of a site's row: a value is null where its column is missing or out of range. In the row, amounts are
+/// whole thousandths, and <c>Seq</c> is the commit that wrote it.
+/// </summary>
+internal sealed record SiteRow(
+    string? Id,
+    Quantity? Capacity,
+    double? Reliability,
+    double? UnitCost,
+    SiteState? State,
+    Quantity? Used
+)
+{
+    /// <summary>Null where the row is just as Rsbd writes it.</summary>
+    public DamagedRow? Damage { get; private init; }
+
+    public long? Seq { get; private init; }
+
+    public static SiteRow From(TableEntity row)
+    {
+        Quantity? Amount(string column) => row.Whole(column) is >= 0 and var thousandths ? new Quantity(thousandths) : null;
+
+        var stateText = row.Text(nameof(State));
+        var site = new SiteRow(
+            Keys.TextOf(row.RowKey[Keys.Sites.Length..], row.Text(nameof(Id))),
+            Amount(nameof(Capacity)) is { Value: <= Quantity.MaxValue } capacity ? capacity : null,
+            row.Real(nameof(Reliability)) is > 0 and <= 1 and var reliability ? reliability : null,
+            row.Real(nameof(UnitCost)) is >= 0 and <= Limits.MaxUnitCost and var unitCost ? unitCost : null,
+            Enum.GetValues<SiteState>()
+                .Cast<SiteState?>()
+                .FirstOrDefault(state => $"{state}".Equals(stateText?.Trim(), StringComparison.OrdinalIgnoreCase)),
+            Amount(nameof(Used))
+        )
+        {
+            Seq = row.Whole(nameof(Seq)),
+        };
+        var badColumn = site switch
+        {
+            _ when site.Id is null || site.Id != row.Text(nameof(Id)) => nameof(Id),
+            { Capacity: null } => nameof(Capacity),
+            { Reliability: null } => nameof(Reliability),
+            { UnitCost: null } => nameof(UnitCost),
+            _ when site.State is null || $"{site.State}" != stateText => nameof(State),
+            { Used: null } => nameof(Used),
+            { Seq: null } => nameof(Seq),
+            _ => null,
+        };
+        return badColumn is null ? site : site with { Damage = new(row, DamagedRow.BadValue(badColumn)) };
+    }
+
+    public static TableEntity ToRow(Site site, string partition, long seq) =>
+        new(partition, Keys.Site(site.Id))
+        {
+            [nameof(Id)] = site.Id,
+            [nameof(Capacity)] = site.Capacity.Thousandths,
+            [nameof(Used)] = site.Used.Thousandths,
+            [nameof(Reliability)] = site.Reliability,
+            [nameof(UnitCost)] = site.UnitCost,
+            [nameof(State)] = site.State.ToString(),
+            [nameof(Seq)] = seq,
+        };
+
+    /// <returns>Null where a value is missing that only an operator knows. A use that is missing is 0, to be recounted.</returns>
+    public Site? ToSite() =>
+        this is { Id: { } id, Capacity: { } capacity, Reliability: { } reliability, UnitCost: { } unitCost, State: { } state }
+            ? new(id, capacity, reliability, unitCost) { State = state, Used = Used ?? default }
+            : null;
+}

@@ -1,0 +1,48 @@
+using Azure;
+using Azure.Data.Tables;
+using Rsbd.Service.Settings;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Repairs;
+
+/// <summary>
+/// Says who is taking a turn at a pool's repairs, so that several hosts do not plan the same ones. It only saves work: two
+/// turns at once are safe. A lock is never renewed, and lapses if its holder dies.
+/// </summary>
+internal sealed class RepairLocks(TableClient table, TimeProvider time)
+{
+    /// <summary>Longer than the app's turn, with its listing and its last search.</summary>
+    public static readonly TimeSpan Length = TimeSpan.FromSeconds(30);
+
+    private const string UntilColumn = "Until";
+
+    public static DateTime? UntilOf(TableEntity row) => row.Time(UntilColumn);
+
+    /// <returns>The lock, or null where another holds it; and when it lapses, whoever holds it.</returns>
+    public async Task<(ETag? Held, DateTime Until)> TryTakeAsync(string pool, CancellationToken cancel)
+    {
+        var now = time.Now();
+        var stored = await table.FindAsync(Keys.RepairLocks, Keys.Encode(pool), cancel);
+        if (stored is not null && UntilOf(stored) is { } until && Clock.IsInForce(until, now, Length))
+        {
+            return (null, until);
+        }
+
+        var row = Row(pool, now);
+        var write = stored is null
+            ? table.AddEntityAsync(row, cancel)
+            : table.UpdateEntityAsync(row, stored.ETag, TableUpdateMode.Replace, cancel);
+        return (await write.UnlessConflictAsync(), now + Length);
+    }
+
+    /// <summary>Takes the lock from whoever holds it, for an operator who is waiting.</summary>
+    public async Task<ETag> SeizeAsync(string pool, CancellationToken cancel) =>
+        (await table.UpsertEntityAsync(Row(pool, time.Now()), TableUpdateMode.Replace, cancel)).Headers.ETag!.Value;
+
+    /// <summary>Does nothing where another has taken the lock since.</summary>
+    public Task ReleaseAsync(string pool, ETag held) =>
+        table.DeleteEntityAsync(Keys.RepairLocks, Keys.Encode(pool), held).UnlessConflictAsync();
+
+    private static TableEntity Row(string pool, DateTime now) =>
+        new(Keys.RepairLocks, Keys.Encode(pool)) { [UntilColumn] = now + Length };
+}

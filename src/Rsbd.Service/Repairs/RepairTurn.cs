@@ -1,0 +1,203 @@
+using Azure.Data.Tables;
+using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Repairs;
+
+/// <summary>How long a turn goes on with each part of the <see cref="RepairList"/>, counted from when that was first read.</summary>
+internal sealed record TurnLimits(TimeSpan Untried, TimeSpan Hard);
+
+/// <summary>How many chains a turn changed, by the state that it left them in, and whether searches are still due.</summary>
+internal sealed record RepairCount(int Restored, int Degraded, bool LeftHardChains);
+
+/// <summary>
+/// One process's turn at the repairs that a pool's head asks for. It works through the <see cref="RepairList"/> in short steps,
+/// and lists again when the pool changes under it. Each step is planned on a thread of its own, outside the ledger, and its
+/// outcome is stored at once. The head's markers are cleared last, so a turn may be cut short anywhere, and turns may overlap.
+/// </summary>
+/// <param name="table">The table.</param>
+/// <param name="ledger">The ledger.</param>
+/// <param name="pool">The pool's name.</param>
+/// <param name="time">The clock.</param>
+/// <param name="announce">Gets the results that each commit owes, as soon as it has landed.</param>
+internal sealed class RepairTurn(
+    TableClient table,
+    TableLedger ledger,
+    string pool,
+    TimeProvider time,
+    Func<OwedRow, Task> announce
+)
+{
+    /// <summary>A transaction holds this many even of the largest waiting rows.</summary>
+    private const int TriesATransaction = 50;
+
+    /// <summary>A process searches for one hard chain at a time, whatever its pool, which leaves the other cores to requests.</summary>
+    private static readonly SemaphoreSlim HardSearch = new(1);
+
+    private readonly PoolReader _reader = ledger.Reader(pool);
+    private readonly StepPlanner _planner = new(time);
+    private readonly Dictionary<string, Status> _changed = [];
+
+    /// <summary>Ids that have a waiting row and no waiting placement, which only an audit can put right.</summary>
+    private readonly HashSet<string> _strays = [];
+    private long? _startedAt;
+
+    private TimeSpan Elapsed => time.GetElapsedTime(_startedAt!.Value);
+
+    public async Task<RepairCount> RunAsync(TurnLimits limits, CancellationToken cancel)
+    {
+        var leftHardChains = false;
+        while (await SnapshotAsync(cancel) is { Head.AsksForRepairs: true } listed)
+        {
+            var list = await RepairList.ReadAsync(_reader, listed, cancel);
+            list = list with { Hard = new(list.Hard.Where(chain => !_strays.Contains(chain.Id))) };
+            _startedAt ??= time.GetTimestamp();
+
+            // A try that fails is recorded, and so leaves the list. Only an empty list shows that none is left.
+            var retried = list.IsEmpty ? listed.Head.RetryAt : 0;
+            if (await TryUntriedAsync(list.Untried, listed.Head, limits.Untried, cancel))
+            {
+                await ClearMarkersAsync(listed.Head.RecheckAt, retried, cancel);
+                await SearchHardAsync(list.Hard, limits.Hard, cancel);
+            }
+
+            if (Elapsed >= limits.Untried || (Elapsed >= limits.Hard && listed.Head.RecheckAt == 0))
+            {
+                leftHardChains = list.Hard.Count > 0 || _planner.HasCutShort;
+                break;
+            }
+        }
+
+        return new(
+            _changed.Values.Count(status => status == Status.Accepted),
+            _changed.Values.Count(status => status == Status.Degraded),
+            leftHardChains
+        );
+    }
+
+    /// <returns>False where time ran out, or another site's change calls for a new list.</returns>
+    private async Task<bool> TryUntriedAsync(Queue<RepairCandidate> chains, Head listed, TimeSpan limit, CancellationToken cancel)
+    {
+        while (chains.Count > 0)
+        {
+            if (Elapsed >= limit || await SnapshotAsync(cancel) is not { } now || now.Head.RecheckAt > listed.RecheckAt)
+            {
+                return false;
+            }
+
+            await StoreAsync(await PlanAsync(now, chains, areHard: false), cancel);
+        }
+
+        return true;
+    }
+
+    /// <summary>New room ends this after one search, since it may suit an easy chain. A site's change ends it at once.</summary>
+    private async Task SearchHardAsync(Queue<RepairCandidate> chains, TimeSpan limit, CancellationToken cancel)
+    {
+        long? retryAt = null;
+        while (Elapsed < limit && chains.TryDequeue(out var chain))
+        {
+            if (await SnapshotAsync(cancel) is not { Head.RecheckAt: 0 } now || now.Head.RetryAt > retryAt)
+            {
+                return;
+            }
+
+            retryAt = now.Head.RetryAt;
+            if (await _reader.ReadablePlacementAsync(chain.Id, cancel) is not { Placement.IsWaiting: true } row)
+            {
+                _strays.Add(chain.Id);
+                continue;
+            }
+
+            await StoreAsync(await PlanHardAsync(now, chain with { Row = row }, cancel), cancel);
+        }
+    }
+
+    private async Task<List<PlannedRepair>> PlanHardAsync(Snapshot now, RepairCandidate chain, CancellationToken cancel)
+    {
+        await HardSearch.WaitAsync(cancel);
+        try
+        {
+            return await PlanAsync(now, new([chain]), areHard: true);
+        }
+        finally
+        {
+            HardSearch.Release();
+        }
+    }
+
+    private Task<List<PlannedRepair>> PlanAsync(Snapshot now, Queue<RepairCandidate> chains, bool areHard) =>
+        Task.Factory.StartNew(
+            () => _planner.Plan(now, chains, areHard),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+
+    private async Task StoreAsync(List<PlannedRepair> step, CancellationToken cancel)
+    {
+        var changes = step.FindAll(repair => repair.Repaired is not null);
+        var statuses = await Task.WhenAll(changes.Select(repair => CommitAsync(repair, cancel)));
+        foreach (var (repair, status) in changes.Zip(statuses).Where(change => change.Second is not null))
+        {
+            _changed[repair.Chain.Id] = status!.Value;
+        }
+
+        var tries = step.Where(repair => repair is { Repaired: null, Chain.Waiting: not null })
+            .Select(repair => repair.Chain.Waiting! with { LastTry = repair.LastTry });
+        foreach (var rows in tries.Chunk(TriesATransaction))
+        {
+            await RecordTriesAsync(rows, cancel);
+        }
+    }
+
+    private async Task<Status?> CommitAsync(PlannedRepair repair, CancellationToken cancel)
+    {
+        try
+        {
+            var committed = await ledger.RunAsync(pool, repair.ToOperation(), cancel);
+            if (committed.Owed is { } owed)
+            {
+                await announce(owed);
+            }
+
+            return committed.Answer;
+        }
+        catch (DamagedRowException)
+        {
+            // It has been reported, and the next list leaves it out.
+            return null;
+        }
+    }
+
+    /// <summary>
+    /// A try that changed nothing is written past the ledger, so that it makes no request's commit conflict. A row that has
+    /// changed since it was listed is left as it is.
+    /// </summary>
+    private async Task RecordTriesAsync(WaitingRow[] rows, CancellationToken cancel)
+    {
+        var writes = rows.Select(row => TableActions.Write(row.ToRow(_reader.Partition), row.ETag)).ToList();
+        while (writes.Count > 0)
+        {
+            try
+            {
+                await table.SubmitTransactionAsync(writes, cancel);
+                return;
+            }
+            catch (TableTransactionFailedException error) when (StorageErrors.IsConflict(error))
+            {
+                writes.RemoveAt(error.FailedTransactionActionIndex ?? 0);
+            }
+        }
+    }
+
+    private Task ClearMarkersAsync(long recheckAt, long retryAt, CancellationToken cancel) =>
+        recheckAt == 0 && retryAt == 0
+            ? Task.CompletedTask
+            : ledger.ChangeAsync(pool, _ => new Change.Repaired(recheckAt, retryAt), cancel);
+
+    private async Task<Snapshot?> SnapshotAsync(CancellationToken cancel) =>
+        (await ledger.ReadAsync(pool, null, cancel)).Snapshot;
+}

@@ -1,0 +1,46 @@
+using Rsbd.Service.Delivery;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Settings;
+using Rsbd.Service.Storage;
+using Rsbd.Service.Upkeep;
+
+namespace Rsbd.Service.Requests;
+
+/// <summary>What a request's commit leaves to do once the request has its answer: news to send, and wake-ups to ask for.</summary>
+internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry outageRetry, TimeProvider time)
+{
+    /// <summary>Repeats are common and seldom hide any work, so many share one wake-up.</summary>
+    private static readonly TimeSpan AfterRepeat = TimeSpan.FromSeconds(5);
+
+    public async Task RunAsync(Request request, Committed<Result> committed, CancellationToken cancel)
+    {
+        var pool = request.Pool;
+        if (committed.Owed is { } owed)
+        {
+            await outageRetry.RunAsync(() => news.SendAsync(pool, owed, cancel), cancel);
+        }
+
+        if (committed.AskedForRepairs)
+        {
+            await outageRetry.RunAsync(() => wakeUps.WakeNowAsync(pool, cancel), cancel);
+        }
+
+        if (NextDue(request, committed) is { } due)
+        {
+            await outageRetry.RunAsync(() => wakeUps.WakeByAsync(pool, due, cancel), cancel);
+        }
+    }
+
+    /// <summary>
+    /// A release or a renewal that finds its id ended may have ended it itself, in a delivery that died before this point.
+    /// A lease is taken from the answer, which a repeat has too.
+    /// </summary>
+    private DateTime? NextDue(Request request, Committed<Result> committed)
+    {
+        var mayHideWork =
+            request.Action != RequestAction.Place
+            && committed is { MadeChange: false, Answer.Status: Status.Released or Status.Expired };
+        return mayHideWork ? time.Now() + AfterRepeat : committed.Answer.ExpiresAt + Expiry.Grace;
+    }
+}

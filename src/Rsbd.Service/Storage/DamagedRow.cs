@@ -1,0 +1,33 @@
+using Azure.Data.Tables;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Service.Storage;
+
+/// <summary>A stored row that is not as Rsbd writes it.</summary>
+/// <param name="Partition">Its partition key.</param>
+/// <param name="Key">Its row key.</param>
+/// <param name="Problem">What is wrong, as a clause. It never quotes the row, which may hold anything.</param>
+internal sealed record DamagedRow(string Partition, string Key, string Problem)
+{
+    public DamagedRow(TableEntity row, string problem)
+        : this(row.PartitionKey, row.RowKey, problem) { }
+
+    /// <summary>How messages and <c>rsbd audit --drop</c> name it.</summary>
+    public string Name => $"{Partition}/{Key}";
+
+    /// <summary>The command that says how to mend it.</summary>
+    public string AuditCommand =>
+        Keys.PoolOf(Partition) is { } pool and not Request.DefaultPool ? $"'rsbd audit' on the pool '{pool}'" : "'rsbd audit'";
+
+    public override string ToString() => $"The row {Name} is damaged: {Problem}.";
+
+    public string WithAdvice() => $"{this} Run {AuditCommand} to see how to mend it.";
+
+    public static string BadValue(string column) => $"its {column} is missing or not valid";
+}
+
+/// <summary>What was asked needs a row that is damaged. Nothing was changed.</summary>
+internal sealed class DamagedRowException(DamagedRow row) : Exception(row.WithAdvice())
+{
+    public DamagedRow Row => row;
+}
