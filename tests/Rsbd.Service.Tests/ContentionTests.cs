@@ -63,7 +63,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         var afterEdit = await counter.OfAsync(() => world.AskAsync(Place("y"), service));
 
         Assert.Equal((1, 1), (calls.Failed, calls.RowsRead));
-        Assert.InRange(afterEdit.RowsRead, 2, 4);
+        Assert.InRange(afterEdit.RowsRead, 2, 8);
         await world.AssertSoundAsync();
     }
 

@@ -28,6 +28,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Theory]
     [InlineData(Here + "head", "Recent", "not binary", "--repair")]
     [InlineData(Here + "head", "Waiting", null, "--repair")]
+    [InlineData(Here + "head", "Waiting", 0L, "--repair", false)]
     [InlineData(Here + "head", "Birth", 7, "--repair")]
     [InlineData(Here + "s-a", "State", "up", "--repair")]
     [InlineData(Here + "s-a", "Seq", null, "--repair")]
@@ -39,6 +40,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData(Here + "s-a", "Capacity", 1.5, "--drop")]
     [InlineData(Here + "p-leased", "Data0", "cut", "--drop")]
     [InlineData(Here + "p-leased", "Data0", "-nces", "--drop")]
+    [InlineData(Here + "p-leased", "Data0", "-0", "--drop")]
     [InlineData(Here + "p-waiting", "Data0", null, "--drop")]
     [InlineData(Here + "p-leased", "Live", false, "--repair")]
     [InlineData(Here + "p-leased", "Seq", null, "--repair")]
@@ -201,6 +203,32 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.AssertSoundAsync();
     }
 
+    [Fact]
+    public async Task A_host_does_not_write_a_cached_site_back_over_a_release_that_passed_its_damaged_row_by()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("x"));
+        var row = await world.EditRowAsync(Here + "s-a", "Reliability", null);
+
+        await world.Admin.Placements.ReleaseAsync(Pool, "x", default);
+        await world.AskAsync(Place("y"));
+
+        var audit = await world.Admin.Audit.RunAsync(Pool, default);
+        Assert.Equal([row], audit.DamagedRows);
+        Assert.Empty(audit.Miscounts);
+    }
+
+    [Fact]
+    public async Task A_host_that_is_behind_does_not_miss_an_edit_whose_row_has_since_lost_its_commit_number()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("x"));
+        await world.SetAsync("a", SiteState.Down);
+        await world.EditRowAsync(Here + "s-a", "Seq", null);
+
+        Assert.Equal(["b", "c"], (await world.AskAsync(Place("y"))).Instances!.Select(entry => entry.Site));
+    }
+
     [Theory]
     [InlineData(typeof(int))]
     [InlineData(typeof(double))]
@@ -234,7 +262,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
-    public async Task No_character_cut_from_a_placement_or_a_head_crashes_its_reader()
+    public async Task Any_cut_character_is_noticed_and_with_no_checksum_any_outside_a_value()
     {
         var world = await PoolWithEveryKindOfRowAsync();
         var placement = (await world.Storage.Table.FindAsync(Keys.Partition(Pool), "p-leased", default))!;
@@ -242,16 +270,17 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         var json = placement.GetString("Data0");
         var recent = head.GetBinary("Recent");
 
-        // Only a cut inside a name or a number can leave a placement that might have been written.
-        var unnoticed = Enumerable
-            .Range(0, json.Length)
-            .Where(at =>
-            {
-                placement["Data0"] = json.Remove(at, 1);
-                return PlacementRow.From(placement, _ => { }) is not null;
-            });
+        bool IsUnnoticed(int at)
+        {
+            placement["Data0"] = json.Remove(at, 1);
+            return PlacementRow.From(placement, _ => { }) is not null;
+        }
 
-        Assert.All(unnoticed, at => Assert.Matches("\":(\"[^\"]*|[0-9.]*)$", json[..at]));
+        Assert.DoesNotContain(Enumerable.Range(0, json.Length), IsUnnoticed);
+        placement.Remove("Checksum");
+        Assert.All(Enumerable.Range(0, json.Length).Where(IsUnnoticed), at =>
+            Assert.Matches("\":(\"[^\"]*|[0-9.]*)$", json[..at])
+        );
         Assert.All(Enumerable.Range(0, recent.Length), length => Assert.Null(RecentChanges.FromBytes(recent[..length])));
     }
 

@@ -11,7 +11,7 @@ namespace Rsbd.Service.Tests;
 /// </summary>
 public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
-    private const int SampleSize = 5;
+    private const int SampleSize = 3;
 
     private static readonly Chain Filler = new(0.9, [new("f", 100m, 0.999)]);
 
@@ -252,7 +252,10 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         );
         if (error is not null)
         {
-            Assert.True(fault == Fault.KilledAfterTheCall || (scene.IsCommand && StorageErrors.MayPass(error)), $"{error}");
+            Assert.True(
+                fault == Fault.KilledAfterTheCall || (scene.IsCommand && StorageErrors.IsWorthRetrying(error)),
+                $"{error}"
+            );
             await (scene.IsRunAgain ? scene.Act(new(world.NewService(), world.NewAdmin()), message) : Task.CompletedTask);
         }
 

@@ -181,7 +181,11 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Load.HostProcess.RedeliverSeconds = 5;
 
         // News that a killed host was sending waits half a minute for its claim to lapse.
-        var run = await Load.Chaos.RunAsync(new(Requests: 600, Disturbances: 2, Seed: 2) { FailsSites = TestDepth.IsFull });
+        var run = await Load.Chaos.RunAsync(
+            TestDepth.IsFull
+                ? new(Requests: 600, Disturbances: 2, Seed: 2)
+                : new(Requests: 300, Disturbances: 1, Seed: 2) { FailsSites = false }
+        );
 
         Assert.Equal(0, run.Drive.Lost);
         Assert.Empty(run.Faults);

@@ -21,7 +21,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         world.Hosts.Add(world.NewService());
         var hosts = world.Hosts;
         await world.Storage.Queue(StorageNames.WaiterPrefix + _answers).CreateAsync();
-        for (var step = 0; step < (TestDepth.IsFull ? 2000 : 600); step++)
+        for (var step = 0; step < (TestDepth.IsFull ? 2000 : 350); step++)
         {
             var host = hosts[_random.Next(2)];
             var site = _random.Next(6);

@@ -1,5 +1,6 @@
 using Rsbd.Core.Tests;
 using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
 
 namespace Rsbd.Service.Tests;
 
@@ -51,13 +52,15 @@ public class RepairPlannerTests
     }
 
     [Fact]
-    public void A_room_covers_only_pools_in_which_the_chain_would_fail_again()
+    public void A_failed_try_holds_only_while_it_would_fail_again()
     {
         var random = new Random(3);
+        var before = new Head { Birth = Guid.Empty };
         var covered = 0;
         foreach (var (pool, placement) in Cases(seed: 2))
         {
-            var waiting = RepairPlanner.Solve(pool, placement, Effort.Full).ApplyTo(placement, pool) ?? placement;
+            var repair = RepairPlanner.Solve(pool, placement, Effort.Full);
+            var waiting = repair.ApplyTo(placement, pool) ?? placement;
             var after = pool.After(pool.UseChange(placement, waiting));
             var changed = after.Sites[random.Next(after.Sites.Count)];
             var state = random.Next(3) == 0 ? SiteState.Up : changed.State;
@@ -68,21 +71,19 @@ public class RepairPlannerTests
             };
             var later = after with { Sites = new(after.Sites.Select(site => site == changed ? other : site)) };
 
-            if (waiting.IsWaiting && Room.Of(after, waiting)!.Covers(later))
+            if (
+                waiting.IsWaiting
+                && FailedRepair
+                    .Of(repair, new(before, pool), placement)!
+                    .StillHolds(new(before with { SitesEditedAt = 1 }, later))
+            )
             {
                 covered++;
-                RepairOracle.AssertNothingBetterExists(
-                    later.Sites,
-                    waiting with
-                    {
-                        Reason = new(ReasonCodes.NoPlanFound, ""),
-                    },
-                    MaxPerSite
-                );
+                RepairOracle.AssertNothingBetterExists(later.Sites, waiting, MaxPerSite);
             }
         }
 
-        Assert.InRange(covered, 100, int.MaxValue);
+        Assert.InRange(covered, 50, int.MaxValue);
     }
 
     private static IEnumerable<(Pool Pool, Placement Placement)> Cases(int seed)

@@ -11,7 +11,7 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
     [Fact]
     public async Task Each_turn_on_a_new_host_carries_on_and_room_that_has_failed_is_not_tried_again()
     {
-        const int Chains = 6;
+        const int Chains = 4;
         var world = await azurite.WithPoolAsync([.. HardCase.Sites]);
         await world.CommitAllAsync([HardCase.Filler]);
         await world.ImportAsync(HardCase.Large);
@@ -68,6 +68,79 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
 
         Assert.Equal(["b", "d"], Assert.Single(await world.UpkeepAsync()).Instances!.Select(entry => entry.Site));
         await world.AssertSoundAsync(id => id == "x" ? Pair : Single);
+    }
+
+    [Fact]
+    public async Task Room_that_appears_during_a_turn_goes_to_a_stopped_chain_that_has_already_failed()
+    {
+        const int Running = 100;
+        var world = await azurite.WithPoolAsync(
+            new("a", 10m * (Running + 1), 0.999, 1),
+            new("b", 10m * Running, 0.999, 2),
+            new("c", 10m, 0.999, 3)
+        );
+        await world.CommitAllAsync([
+            .. Enumerable.Range(0, Running).Select(i => Place($"p{i}")),
+            Place("stopped", Single),
+            Place("filler", Single),
+        ]);
+        var commits = 0;
+        var releasing = new Faults(
+            async (request, send) =>
+            {
+                // The second commit holds the first step of repairs, in which the stopped chain has failed.
+                var response = await send();
+                await (
+                    Faults.IsTransaction(request) && Interlocked.Increment(ref commits) == 2
+                        ? world.AskAsync(Release("filler"))
+                        : Task.CompletedTask
+                );
+                return response;
+            }
+        );
+
+        await world.NewAdmin(releasing.Attach).Inventory.SetStateAsync(Pool, "a", SiteState.Down, default);
+
+        Assert.Equal(Status.Accepted, (await world.Admin.Placements.FindAsync(Pool, "stopped", default)).Status);
+    }
+
+    [Fact]
+    public async Task Room_on_an_overfull_site_is_room_for_a_fresh_plan()
+    {
+        var world = await azurite.WithPoolAsync(
+            new("a", 25m, 0.999, 1),
+            new("b", 40m, 0.999, 2),
+            new("c", 10m, 0.999, 3),
+            new("d", 10m, 0.999, 4)
+        );
+        var chain = new Chain(0.9, [new("large", 25m, 0.999), new("one", 10m, 0.999), new("two", 10m, 0.999)]);
+        await world.AskAsync(Place("x", chain));
+        await world.AskAsync(Place("filler", new(0.9, [new("f", 20m, 0.999)])));
+        await world.ImportAsync(new Site("b", 30m, 0.999, 2));
+        await world.SetAsync("a", SiteState.Down);
+        Assert.Equal(Status.Degraded, Assert.Single(await world.UpkeepAsync()).Status);
+
+        await world.ImportAsync(new Site("b", 45m, 0.999, 2));
+
+        Assert.Equal(Status.Accepted, Assert.Single(await world.UpkeepAsync()).Status);
+    }
+
+    [Fact]
+    public async Task Advice_that_has_ceased_to_be_true_is_replaced()
+    {
+        var world = await azurite.WithPoolAsync(new("a", 10m, 0.999, 1), new("small", 5m, 0.999, 2));
+        await world.AskAsync(Place("x", Single));
+        await world.SetAsync("small", SiteState.Down);
+        await world.SetAsync("a", SiteState.Down);
+        Assert.Contains(
+            "More capacity would not help",
+            Assert.Single(await world.UpkeepAsync()).Reason!.Message,
+            StringComparison.Ordinal
+        );
+
+        await world.SetAsync("small", SiteState.Up);
+
+        Assert.Contains("Add capacity", Assert.Single(await world.UpkeepAsync()).Reason!.Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -20,6 +20,8 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
         var found = new List<Damage>();
         var index = new IndexCheck(Table, pool);
         var lastCommit = 0L;
+        long? waiting = 0;
+        var headBefore = await Table.FindAsync(Keys.Partition(pool), Keys.Head, cancel);
         await foreach (var row in Table.InPartitionAsync(Keys.Partition(pool), cancel))
         {
             lastCommit = Math.Max(lastCommit, Mender.CommitOf(row));
@@ -29,7 +31,9 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
                     FindInSite(pool, row, found, cancel);
                     break;
                 case Keys.Placements:
-                    index.AddPlacement(FindInPlacement(pool, row, found, cancel));
+                    var placement = FindInPlacement(pool, row, found, cancel);
+                    index.AddPlacement(placement);
+                    waiting = placement is null ? null : waiting + (placement.Placement.IsWaiting ? 1 : 0);
                     break;
                 case Keys.Owed:
                     OwedRow.From(row, damage =>
@@ -43,7 +47,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
         }
 
         // The head comes first, since mending the other rows needs it.
-        found.InsertRange(0, await FindInHeadAsync(pool, lastCommit, cancel));
+        found.InsertRange(0, await FindInHeadAsync(pool, new(headBefore?.ETag, lastCommit, waiting), cancel));
         found.AddRange(await index.FindAsync(cancel));
         await FindInPoolListAsync(pool, found, cancel);
         await FindInUpkeepRowsAsync(found, cancel);
@@ -55,7 +59,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
         () => table.DeleteEntityAsync(row.Partition, row.Key, cancellationToken: cancel);
 
     /// <summary>The head is read after the other rows, so none of them can rightly be newer.</summary>
-    private async Task<Damage[]> FindInHeadAsync(string pool, long lastCommit, CancellationToken cancel)
+    private async Task<Damage[]> FindInHeadAsync(string pool, Scan scan, CancellationToken cancel)
     {
         Damage Mendable(DamagedRow row) => Damage.Mendable(row, () => mender.MendHeadAsync(pool, cancel));
 
@@ -63,7 +67,16 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
         {
             DamagedRow? damage = null;
             var head = await new PoolReader(Table, pool, met => damage = met).HeadAsync(cancel) ?? throw Pools.Unknown(pool);
-            damage ??= head.Seq < lastCommit ? Recount.HeadIsBehind(pool) : null;
+            damage ??= head.Seq < scan.LastCommit ? Recount.HeadIsBehind(pool) : null;
+            if (head.ETag == scan.HeadBefore && scan.Waiting is { } waiting && waiting != head.Waiting)
+            {
+                damage ??= new(
+                    Keys.Partition(pool),
+                    Keys.Head,
+                    $"it counts {head.Waiting} waiting chains, and there are {waiting}"
+                );
+            }
+
             return damage is null ? [] : [Mendable(damage)];
         }
         catch (DamagedRowException stopped)
@@ -111,7 +124,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
                 row is null
                     ? Damage.Droppable(
                         damage,
-                        "Its capacity stays booked, and it is not repaired. Correct the row by hand, or release the chain and tell its gateway with",
+                        $"Its capacity stays booked, and it is not repaired. Correct the row by hand and delete its {Columns.Checksum}, or release the chain and tell its gateway with",
                         () => mender.DropPlacementAsync(pool, stored, cancel)
                     )
                     : Damage.Mendable(damage, () => mender.RewriteAsync(pool, row.Placement.Id, owesResult: false, cancel))
@@ -183,4 +196,10 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
             .ListAsync(Droppable(runs, "The evaluation's run is left out of its list. Forget it with"), cancel)
             .CountAsync(cancel);
     }
+
+    /// <summary>What the pool's other rows say of its head.</summary>
+    /// <param name="HeadBefore">The head's ETag before the scan. Where it is the same after, the scan saw one commit.</param>
+    /// <param name="LastCommit">The latest commit that any row speaks of.</param>
+    /// <param name="Waiting">How many placements wait, or null where one cannot be read.</param>
+    private sealed record Scan(Azure.ETag? HeadBefore, long LastCommit, long? Waiting);
 }

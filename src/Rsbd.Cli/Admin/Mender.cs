@@ -82,7 +82,7 @@ internal sealed partial class Mender(TableClient table, TableLedger ledger, Reco
             .ToListAsync(cancel);
         var waiting = rows.Count(row => row.Key.StartsWith(Keys.Waiting, StringComparison.Ordinal));
         var settings = stored is null ? null : Head.SettingsOf(stored);
-        var head = Head.Rebuilt(rows.Max(row => row.Commit) + 1, settings ?? new(), waiting).ToRow(partition);
+        var head = Head.Rebuilt(Guid.NewGuid(), rows.Max(row => row.Commit) + 1, settings ?? new(), waiting).ToRow(partition);
         var write = stored is null
             ? table.AddEntityAsync(head, cancel)
             : table.UpdateEntityAsync(head, stored.ETag, TableUpdateMode.Replace, cancel);
@@ -168,7 +168,7 @@ internal sealed partial class Mender(TableClient table, TableLedger ledger, Reco
         row.RowKey.StartsWith(Keys.Owed, StringComparison.Ordinal)
         && long.TryParse(row.RowKey[Keys.Owed.Length..], CultureInfo.InvariantCulture, out var commit)
             ? commit
-        : row.RowKey.StartsWith(Keys.Waiting, StringComparison.Ordinal) ? row.DataAs<FailedRepair>()?.TriedAt ?? 0
+        : row.RowKey.StartsWith(Keys.Waiting, StringComparison.Ordinal) ? row.DataAs<FailedRepair>()?.Commit ?? 0
         : row.Whole(nameof(Head.Seq)) ?? 0;
 
     [GeneratedRegex(@"""id"":(""(?:[^""\\]|\\.)*"")")]

@@ -20,7 +20,7 @@ internal sealed class PoolEditor(TableClient table, TableLedger ledger, WakeUps 
     /// <summary>Makes a change, and leaves any repairs to the app.</summary>
     public async Task<T> ChangeAsync<T>(string pool, Func<Task<T>> change, CancellationToken cancel)
     {
-        await wakeUps.WakeByAsync(pool, time.Now() + RepairLocks.Length, cancel);
+        await wakeUps.WakeAfterAsync(pool, RepairLocks.Length, cancel);
         var outcome = await change();
         await wakeUps.WakeNowAsync(pool, cancel);
         return outcome;

@@ -29,7 +29,7 @@ internal sealed record Repair(Plan Plan, Reason? Shortfall, bool IsWaiting)
             repaired.Status != placement.Status
             || repaired.Reliability != placement.Reliability
             || !repaired.Instances.SequenceEqual(placement.Instances)
-            || (IsFinal && Shortfall?.Code != placement.Reason?.Code);
+            || (IsFinal && Assertion(Shortfall) != Assertion(placement.Reason));
         if (isNews)
         {
             return repaired with { Revision = placement.Revision + 1, LowerBound = null, Optimal = null, Warnings = Warnings };
@@ -37,4 +37,11 @@ internal sealed record Repair(Plan Plan, Reason? Shortfall, bool IsWaiting)
 
         return IsWaiting == placement.IsWaiting ? null : placement with { IsWaiting = IsWaiting };
     }
+
+    /// <summary>
+    /// What a reason asserts, apart from the figures of one attempt: its code and, for an unreachable target, its last
+    /// sentence, which says whether more capacity would help.
+    /// </summary>
+    private static string? Assertion(Reason? reason) =>
+        reason?.Code == ReasonCodes.UnreachableReliability ? reason.Message.Split(". ")[^1] : reason?.Code;
 }

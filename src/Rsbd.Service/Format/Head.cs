@@ -17,10 +17,15 @@ internal sealed record Head
     /// <summary>Unset until the pool's first commit.</summary>
     public ETag ETag { get; init; }
 
+    /// <summary>When storage wrote the head that was last read. Later commits of this host carry it along.</summary>
+    public DateTimeOffset? Timestamp { get; init; }
+
     /// <summary>Tells this pool from an earlier one of the same name.</summary>
     public required Guid Birth { get; init; }
 
-    /// <summary>The number of commits so far. The fields that end in <c>At</c> hold such numbers, or 0.</summary>
+    /// <summary>
+    /// The number of the last commit, or claim to a turn. The fields that end in <c>At</c> hold such numbers, not times; 0 is none.
+    /// </summary>
     public long Seq { get; init; }
 
     public PoolSettings Settings { get; init; } = new();
@@ -47,6 +52,7 @@ internal sealed record Head
 
     public RecentChanges Recent { get; init; } = RecentChanges.None;
 
+    /// <summary><see cref="RecheckAt"/> and <see cref="RetryAt"/> are the markers: each stays set until its repairs are done.</summary>
     public bool AsksForRepairs => RecheckAt > 0 || RetryAt > 0;
 
     /// <returns>Null where a column cannot be read. The three that cannot be rebuilt are checked first.</returns>
@@ -83,6 +89,7 @@ internal sealed record Head
         return new()
         {
             ETag = row.ETag,
+            Timestamp = row.Timestamp,
             Birth = birth,
             Seq = Number(nameof(Seq)),
             Settings = settings!,
@@ -97,10 +104,10 @@ internal sealed record Head
     }
 
     /// <summary>A head in place of a damaged one. It assumes that anything may have changed, and that every repair is due.</summary>
-    public static Head Rebuilt(long seq, PoolSettings settings, long waiting) =>
+    public static Head Rebuilt(Guid birth, long seq, PoolSettings settings, long waiting) =>
         new()
         {
-            Birth = Guid.Empty,
+            Birth = birth,
             Seq = seq,
             Settings = settings,
             SitesEditedAt = seq,
@@ -119,7 +126,7 @@ internal sealed record Head
             ? settings
             : null;
 
-    /// <summary>Whether this is the earlier head or a later one of its pool, rather than a copy restored from the past.</summary>
+    /// <summary>Whether this is the earlier head or a later one of the same pool, as far as their numbers tell.</summary>
     public bool Follows(Head earlier) => Birth == earlier.Birth && (Seq > earlier.Seq || ETag == earlier.ETag);
 
     public TableEntity ToRow(string partition) =>

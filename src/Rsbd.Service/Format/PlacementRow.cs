@@ -37,15 +37,19 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     /// <returns>Null where the placement cannot be read.</returns>
     public static PlacementRow? From(TableEntity row, Action<DamagedRow> onDamage)
     {
-        var data = row.Data();
-        var read = Columns.ParseStored<PlacementRow>(data);
-        if (read?.Placement is null || !IsPossible(read.Placement) || Keys.Placement(read.Placement.Id) != row.RowKey)
+        var read = row.DataAs<PlacementRow>();
+        var seq = row.Whole(nameof(Seq));
+        if (
+            read?.Placement is null
+            || read.LoadsSince > seq
+            || !IsPossible(read.Placement)
+            || Keys.Placement(read.Placement.Id) != row.RowKey
+        )
         {
             onDamage(Unreadable(row.PartitionKey, row.RowKey));
             return null;
         }
 
-        var seq = row.Whole(nameof(Seq));
         if (seq is null || row.Flag(LiveColumn) != read.Placement.IsLive)
         {
             onDamage(new(row, DamagedRow.BadValue(seq is null ? nameof(Seq) : LiveColumn)));
@@ -55,12 +59,12 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         {
             ETag = row.ETag,
             Seq = seq ?? read.LoadsSince,
-            Data = data,
+            Data = row.Data(),
         };
     }
 
     public static DamagedRow Unreadable(string partition, string key) =>
-        new(partition, key, "its JSON is not that of a placement with this id");
+        new(partition, key, "its JSON has been altered, or is not that of a placement with this id");
 
     /// <summary>The row that commit <paramref name="seq"/> writes in place of <paramref name="before"/>.</summary>
     public static PlacementRow Next(PlacementRow? before, Placement placement, long seq)
@@ -104,7 +108,7 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
             [LiveColumn] = Placement.IsLive,
         }.WithData(Data);
 
-    /// <summary>Whether Rsbd could have written it. JSON that has lost a character is often still JSON.</summary>
+    /// <summary>Whether Rsbd could have written it. For a row with no checksum, nothing else can tell.</summary>
     private static bool IsPossible(Placement placement)
     {
         var hasIdentity =
@@ -113,13 +117,12 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         {
             return hasIdentity
                 && placement
-                    is
-                {
-                    Status: Status.Rejected or Status.Released or Status.Expired,
-                    ForgetAt: not null,
-                    Instances: [],
-                    IsWaiting: false
-                };
+                    is {
+                        Status: Status.Rejected or Status.Released or Status.Expired,
+                        ForgetAt: not null,
+                        Instances: [],
+                        IsWaiting: false
+                    };
         }
 
         var hasLease = (placement.LeaseSeconds ?? placement.RenewedSeconds) is not null;

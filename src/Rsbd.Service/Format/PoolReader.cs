@@ -49,7 +49,10 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
 
         onDamage(damage);
         var waiting = await RowsAsync(Keys.Waiting, cancel).CountAsync(cancel);
-        return Head.Rebuilt(row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with { ETag = row.ETag };
+        return Head.Rebuilt(Guid.Empty, row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with
+        {
+            ETag = row.ETag,
+        };
     }
 
     /// <exception cref="DamagedRowException">The placement cannot be read.</exception>
@@ -95,9 +98,14 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
     public IAsyncEnumerable<TableEntity> RowsAsync(string prefix, CancellationToken cancel) =>
         RangeAsync(prefix, Keys.After(prefix), null, null, cancel);
 
-    /// <summary>The one filter on a column. It may miss a damaged row or fail on one, which its caller allows for.</summary>
-    public IAsyncEnumerable<TableEntity> SitesWrittenAfterAsync(long seq, CancellationToken cancel) =>
-        RangeAsync(Keys.Sites, Keys.After(Keys.Sites), TableClient.CreateQueryFilter($"Seq gt {seq}"), null, cancel);
+    /// <summary>The one filter on a column. A row whose Seq another client has spoilt since then is found by its timestamp.</summary>
+    public IAsyncEnumerable<TableEntity> SitesWrittenAfterAsync(Head head, CancellationToken cancel)
+    {
+        var filter = TableClient.CreateQueryFilter(
+            $"(Timestamp gt {head.Timestamp ?? DateTimeOffset.UnixEpoch} or Seq gt {head.Seq})"
+        );
+        return RangeAsync(Keys.Sites, Keys.After(Keys.Sites), filter, null, cancel);
+    }
 
     private DamagedRowException Reported(DamagedRow row)
     {

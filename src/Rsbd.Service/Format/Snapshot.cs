@@ -2,5 +2,5 @@ using Rsbd.Service.Deciding;
 
 namespace Rsbd.Service.Format;
 
-/// <summary>A pool exactly as one commit left it.</summary>
+/// <summary>A pool as one commit left it, or as a transaction in the making will.</summary>
 internal sealed record Snapshot(Head Head, Pool Pool);

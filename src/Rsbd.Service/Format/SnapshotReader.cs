@@ -32,7 +32,7 @@ internal static class SnapshotReader
             var since = known.Head.Seq;
             if (Math.Max(head.SitesEditedAt, head.Recent.SitesSince) > since)
             {
-                var written = await SitesWrittenAfterAsync(reader, since, head, cancel);
+                var written = await SitesWrittenAfterAsync(reader, known.Head, cancel);
                 known = written is null ? null : new(head, With(reader, known.Pool, written));
                 continue;
             }
@@ -61,19 +61,12 @@ internal static class SnapshotReader
             await reader.RowsAsync(Keys.Sites, cancel).Select(SiteRow.From).ToListAsync(cancel)
         );
 
-    /// <returns>Null where all sites must be read instead, since another client has changed the type of a row's Seq.</returns>
-    private static async Task<List<SiteRow>?> SitesWrittenAfterAsync(
-        PoolReader reader,
-        long since,
-        Head head,
-        CancellationToken cancel
-    )
+    /// <returns>Null where all sites must be read instead, since Azurite fails the query on a Seq of another type.</returns>
+    private static async Task<List<SiteRow>?> SitesWrittenAfterAsync(PoolReader reader, Head head, CancellationToken cancel)
     {
         try
         {
-            // Azure passes over such a row, which shows where it is that of the latest edit. Azurite fails the query.
-            var rows = await reader.SitesWrittenAfterAsync(since, cancel).Select(SiteRow.From).ToListAsync(cancel);
-            return head.SitesEditedAt <= since || rows.Exists(row => row.Seq >= head.SitesEditedAt) ? rows : null;
+            return await reader.SitesWrittenAfterAsync(head, cancel).Select(SiteRow.From).ToListAsync(cancel);
         }
         catch (RequestFailedException error) when (error.Status == 500)
         {

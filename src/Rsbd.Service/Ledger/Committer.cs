@@ -13,7 +13,7 @@ namespace Rsbd.Service.Ledger;
 /// <para>
 /// An attempt decides the group on the host's <see cref="PoolCache"/>, and sends the changes as one transaction. That
 /// replaces the pool's head under the cached ETag, so it lands only if nobody has committed since. Answers are handed
-/// over only then. An attempt ends in one of five ways:
+/// over only then. Unless it must first wait for or claim a turn, an attempt ends in one of six ways:
 /// </para>
 /// <list type="number">
 /// <item>It lands. The cache takes in the changes and is <see cref="CacheState.Presumed"/>.</item>
@@ -26,8 +26,12 @@ namespace Rsbd.Service.Ledger;
 /// <see cref="CacheState.Stale"/>, so the next attempt refreshes it and decides every operation again.
 /// </item>
 /// <item>
-/// It conflicts on a placement's row: a <see cref="RowGuess"/> was wrong, and nothing was written. The group's guesses are
-/// dropped, so the next attempt reads their rows.
+/// It conflicts on a placement's row: a <see cref="RowGuess"/> or the cached row was wrong, and nothing was written. That row
+/// and all the group's guesses are dropped, so the next attempt reads them.
+/// </item>
+/// <item>
+/// It would delete a row that another client has deleted. Storage cannot delete "if it exists", so a blank row is put there
+/// for the next attempt to delete.
 /// </item>
 /// <item>
 /// Storage fails, and the transaction may or may not have landed. The cache is <see cref="CacheState.Stale"/>, and the
@@ -35,8 +39,8 @@ namespace Rsbd.Service.Ledger;
 /// </item>
 /// </list>
 /// <para>
-/// A transaction whose reply was lost is the fifth case, or the third if the SDK sends it again. Either way the next
-/// attempt reads the rows that it wrote, and each operation finds its work done, as a repeated request does.
+/// A transaction whose reply was lost is the last case, or the third if the SDK sends it again. Either way the next
+/// attempt decides on the rows that it wrote, just as for a repeated request.
 /// </para>
 /// <para>
 /// Conflicts are retried without limit. <see cref="ContentionState"/> keeps them few, and lets a host that always loses win.
@@ -46,7 +50,7 @@ namespace Rsbd.Service.Ledger;
 internal sealed class Committer(TableClient table, PoolReader reader, LedgerOptions options)
 {
     // The pause stays short however often a commit loses, or the loser would only fall further behind.
-    private static readonly ResiliencePipeline<bool> UntilSettled = new ResiliencePipelineBuilder<bool>()
+    private static readonly ResiliencePipeline<bool> UntilAnswered = new ResiliencePipelineBuilder<bool>()
         .AddRetry(
             new()
             {
@@ -65,14 +69,14 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
 
     public ContentionState ContentionState => _contention.State;
 
-    /// <summary>Settles at least the first of the waiting operations, and as many more as fit one transaction.</summary>
+    /// <summary>Answers at least the first of the waiting operations, and as many more as fit one transaction.</summary>
     /// <param name="takeGroup">Gives each attempt's operations, so that those that arrive during a lost one join the next.</param>
     public async Task CommitAsync(Func<IReadOnlyList<PendingOperation>> takeGroup)
     {
         IReadOnlyList<PendingOperation> group = [];
         try
         {
-            await UntilSettled.ExecuteAsync(async _ =>
+            await UntilAnswered.ExecuteAsync(async _ =>
             {
                 group = takeGroup();
                 return await AttemptAsync(group);
@@ -81,6 +85,7 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
         catch (Exception error)
         {
             _cache.MarkStale();
+            _contention.OnGroupFinished();
             await FailOrRetryAloneAsync(group, error);
         }
     }
@@ -94,7 +99,7 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
         if (_cache.State == CacheState.Stale || _contention.State != ContentionState.Alone)
         {
             await RefreshAsync();
-            if (_cache.Snapshot is { } pool && !await _contention.MayCommitAsync(pool.Head))
+            if (_cache.Snapshot is { } pool && !await _contention.TakeTurnAsync(pool.Head))
             {
                 _cache.MarkStale();
                 return false;
@@ -162,7 +167,6 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
             }
             else if (failed.ActionType == TableTransactionActionType.Delete)
             {
-                // Someone has already deleted an index row or a site's. Storage cannot delete "if it exists", so it is put back.
                 await table.UpsertEntityAsync(failed.Entity);
             }
             else
@@ -198,7 +202,9 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
     private async Task FailOrRetryAloneAsync(IReadOnlyList<PendingOperation> group, Exception error)
     {
         var oneMayBeAtFault =
-            group.Count > 1 && !StorageErrors.MayPass(error) && error is not (NewerFormatException or DamagedRowException);
+            group.Count > 1
+            && !StorageErrors.IsWorthRetrying(error)
+            && error is not (NewerFormatException or DamagedRowException);
         foreach (var operation in group.Where(operation => !operation.IsOver))
         {
             if (oneMayBeAtFault)

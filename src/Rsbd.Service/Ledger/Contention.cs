@@ -12,7 +12,7 @@ internal enum ContentionState
     Alone,
 
     /// <summary>
-    /// The last read of the head showed another writer's commit. The host reads the head before it decides, and gathers
+    /// The last read of the head showed a commit that the host had not made. The host reads the head before it decides, and gathers
     /// small groups into fewer commits, since each commit makes every other host catch up.
     /// </summary>
     Shared,
@@ -38,7 +38,7 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
     private long? _losingSince;
 
     /// <summary>The last claim that needs no waiting for: this host's own, or one that outstayed its turn.</summary>
-    private ETag _settledClaim;
+    private ETag _spentClaim;
 
     public ContentionState State =>
         _losingSince is { } since && time.GetElapsedTime(since) >= StarvedAfter ? ContentionState.Starved
@@ -53,9 +53,9 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
 
     /// <summary>Waits out another host's turn, or claims one where this host is starved.</summary>
     /// <returns>False where it did either, after which the head must be read again.</returns>
-    public async Task<bool> MayCommitAsync(Head head)
+    public async Task<bool> TakeTurnAsync(Head head)
     {
-        if (head.IsClaimed && head.ETag != _settledClaim)
+        if (head.IsClaimed && head.ETag != _spentClaim)
         {
             await WaitOutClaimAsync(head);
             return false;
@@ -79,7 +79,7 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
             return false;
         }
 
-        _settledClaim = claimed;
+        _spentClaim = claimed;
         _losingSince = null;
         return true;
     }
@@ -92,6 +92,6 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
             await Task.Delay(PollInterval, time);
         }
 
-        _settledClaim = claimed.ETag;
+        _spentClaim = claimed.ETag;
     }
 }

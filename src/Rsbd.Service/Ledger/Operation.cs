@@ -3,7 +3,10 @@ using Rsbd.Service.Format;
 
 namespace Rsbd.Service.Ledger;
 
-/// <summary>A pure decision to run against a pool. It may run several times, and only the run that commits counts.</summary>
+/// <summary>
+/// A pure decision to run against a pool. It may run several times, and only the last run's answer counts. After a lost reply
+/// it runs on top of its own commit, so it must then find its work done, or be harmless to do twice, as a renewal is.
+/// </summary>
 /// <param name="Decide">
 /// Gets the pool (null where there is none) and what is stored of <see cref="Id"/>; gives an answer and a change, if any.
 /// </param>

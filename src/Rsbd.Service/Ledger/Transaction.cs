@@ -75,9 +75,9 @@ internal sealed record Transaction(Snapshot Snapshot)
                 Snapshot = new(RoomMade(Head with { Settings = set.Settings }), Pool with { Settings = set.Settings }),
             },
             Change.Reload => WithHead(Head with { SitesEditedAt = _seq, ReloadAt = _seq, RecheckAt = _seq }),
-            Change.RetryWaiting => WithHead(RoomMade(Head)),
+            Change.RetryWaiting => WithHead(Head with { RetryAt = _seq }),
             Change.Repaired done => WithHead(
-                Head with
+                WithReloadIfSitesAreUnreadable(Head) with
                 {
                     RecheckAt = Head.RecheckAt == done.RecheckAt ? 0 : Head.RecheckAt,
                     RetryAt = Head.RetryAt == done.RetryAt ? 0 : Head.RetryAt,
@@ -129,6 +129,11 @@ internal sealed record Transaction(Snapshot Snapshot)
         var write = new PlacementWrite(earlier is null ? current : earlier.Before, next, lastTry ?? earlier?.LastTry);
         var use = Pool.UseChange(current?.Placement, next?.Placement);
         var head = Head with { Waiting = Math.Max(0, Head.Waiting - WaitingIn(current) + WaitingIn(next)) };
+        if (current is not null && Pool.IsOnUnreadableSite(current.Placement))
+        {
+            head = WithReloadIfSitesAreUnreadable(head);
+        }
+
         var makesRoom = use.Any(site => site.Value < default(Quantity) && Pool.Sites.Find(site.Key)!.State == SiteState.Up);
 
         // A repair is planned before its commit, and room that was made in between set no marker if nothing waited then.
@@ -166,6 +171,12 @@ internal sealed record Transaction(Snapshot Snapshot)
     }
 
     private Head RoomMade(Head head) => head.Waiting > 0 ? head with { RetryAt = _seq } : head;
+
+    /// <summary>
+    /// For a commit that passes over an unreadable site. A host that still has the site cached would write it back without
+    /// this commit's change of use or recheck, so all hosts must find the row damaged too.
+    /// </summary>
+    private Head WithReloadIfSitesAreUnreadable(Head head) => Pool.UnreadableSites.IsEmpty ? head : head with { ReloadAt = _seq };
 
     private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckAt = _seq } : Head;
 

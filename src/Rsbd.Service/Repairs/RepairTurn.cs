@@ -44,6 +44,9 @@ internal sealed class RepairTurn(
     private readonly HashSet<string> _strays = [];
     private long? _startedAt;
 
+    /// <summary>The head's marker of new room when the stopped chains were last listed.</summary>
+    private long _roomOfferedAt;
+
     private TimeSpan Elapsed => time.GetElapsedTime(_startedAt!.Value);
 
     public async Task<RepairCount> RunAsync(TurnLimits limits, CancellationToken cancel)
@@ -54,6 +57,7 @@ internal sealed class RepairTurn(
             var list = await RepairList.ReadAsync(_reader, listed, cancel);
             list = list with { Hard = new(list.Hard.Where(chain => !_strays.Contains(chain.Id))) };
             _startedAt ??= time.GetTimestamp();
+            _roomOfferedAt = listed.Head.RetryAt;
 
             // A try that fails is recorded, and so leaves the list. Only an empty list shows that none is left.
             var retried = list.IsEmpty ? listed.Head.RetryAt : 0;
@@ -87,6 +91,8 @@ internal sealed class RepairTurn(
                 return false;
             }
 
+            var nextRuns = now.Pool.Judge(chains.Peek().Row!.Placement).Reliability > 0;
+            now = nextRuns ? await OfferNewRoomToStoppedAsync(now, cancel) : now;
             await StoreAsync(await PlanAsync(now, chains, areHard: false), cancel);
         }
 
@@ -111,8 +117,24 @@ internal sealed class RepairTurn(
                 continue;
             }
 
+            now = chain.Waiting!.LastTry!.IsStopped ? now : await OfferNewRoomToStoppedAsync(now, cancel);
             await StoreAsync(await PlanHardAsync(now, chain with { Row = row }, cancel), cancel);
         }
+    }
+
+    /// <summary>Room that appears during a turn goes to stopped chains too, before any chain that still runs.</summary>
+    /// <returns>The pool afterwards.</returns>
+    private async Task<Snapshot> OfferNewRoomToStoppedAsync(Snapshot now, CancellationToken cancel)
+    {
+        var isRoomNew = now.Head.RetryAt > _roomOfferedAt;
+        _roomOfferedAt = now.Head.RetryAt;
+        if (!isRoomNew || await RepairList.ReadStoppedAsync(_reader, now, cancel) is not { Count: > 0 } stopped)
+        {
+            return now;
+        }
+
+        await StoreAsync(await PlanAsync(now, stopped, areHard: false), cancel);
+        return await SnapshotAsync(cancel) ?? now;
     }
 
     private async Task<List<PlannedRepair>> PlanHardAsync(Snapshot now, RepairCandidate chain, CancellationToken cancel)

@@ -72,7 +72,7 @@ internal sealed partial class PoisonHandler(
         {
             return KeptRequest.Failed(request, error.Message);
         }
-        catch (Exception error) when (!StorageErrors.MayPass(error))
+        catch (Exception error) when (!StorageErrors.IsWorthRetrying(error))
         {
             LogUnreadable(error, request.Id, request.Pool);
             return KeptRequest.Failed(

@@ -1,5 +1,6 @@
 using System.Buffers.Text;
 using System.Globalization;
+using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Azure.Data.Tables;
@@ -13,6 +14,9 @@ namespace Rsbd.Service.Storage;
 /// </summary>
 internal static class Columns
 {
+    /// <summary>JSON that has lost or changed a character is often still JSON. Version 1.0 wrote no such column.</summary>
+    public const string Checksum = nameof(Checksum);
+
     /// <summary>A string property holds 32,768 UTF-16 units.</summary>
     private const int ChunkLength = 30_000;
 
@@ -66,6 +70,7 @@ internal static class Columns
             start = end;
         }
 
+        row[Checksum] = ChecksumOf(text);
         return row;
     }
 
@@ -80,9 +85,13 @@ internal static class Columns
         return text.ToString();
     }
 
-    /// <summary>The JSON in a row's data, or null where it is not that of a <typeparamref name="T"/>.</summary>
+    /// <summary>The JSON in a row's data, or null where it has been altered or is not that of a <typeparamref name="T"/>.</summary>
     public static T? DataAs<T>(this TableEntity row)
-        where T : class => ParseStored<T>(row.Data());
+        where T : class
+    {
+        var data = row.Data();
+        return row[Checksum] is null || row.Text(Checksum) == ChecksumOf(data) ? ParseStored<T>(data) : null;
+    }
 
     public static T? ParseStored<T>(string? json)
         where T : class
@@ -96,4 +105,7 @@ internal static class Columns
             return null;
         }
     }
+
+    private static string ChecksumOf(string text) =>
+        $"sha256:{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 8)}";
 }

@@ -37,7 +37,7 @@ internal sealed partial class OutageRetry(TimeProvider time, ILogger logger)
 
     private bool ShouldRetry(Exception? error, ResilienceContext context)
     {
-        if (error is null || !StorageErrors.MayPass(error) || context.CancellationToken.IsCancellationRequested)
+        if (error is null || !StorageErrors.IsWorthRetrying(error) || context.CancellationToken.IsCancellationRequested)
         {
             return false;
         }

@@ -21,7 +21,7 @@ internal static class StorageErrors
     /// No request is at fault, and waiting may help: a transient error, the SDK's own time-out (which it reports as a
     /// cancellation), a token service that is down, or a role that has not taken effect yet.
     /// </summary>
-    public static bool MayPass(Exception error) =>
+    public static bool IsWorthRetrying(Exception error) =>
         IsTransient(error)
         || error is OperationCanceledException or AuthenticationFailedException or RequestFailedException { Status: 401 or 403 };
 

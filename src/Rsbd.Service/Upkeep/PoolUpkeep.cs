@@ -140,21 +140,23 @@ internal sealed class PoolUpkeep(
 
     private async Task WakeForRepairsAsync(PoolReader reader, CancellationToken cancel)
     {
-        var head = await reader.HeadAsync(cancel);
-
-        // Version 1.0 left chains waiting that a fresh plan would restore, and recorded no tries.
-        if (
-            head is { AsksForRepairs: false, Waiting: > 0 }
-            && await reader.WaitingAsync(cancel).AnyAsync(row => row.LastTry?.IsFinal != true, cancel)
-        )
-        {
-            await ledger.ChangeAsync(reader.Pool, _ => new Change.RetryWaiting(), cancel);
-            head = await reader.HeadAsync(cancel);
-        }
-
-        if (head is { AsksForRepairs: true })
+        if (await reader.HeadAsync(cancel) is { AsksForRepairs: true })
         {
             await wakeUps.WakeNowAsync(reader.Pool, cancel);
         }
+        else if (await HasUnmarkedRetriesAsync(reader, cancel))
+        {
+            await ledger.ChangeAsync(reader.Pool, _ => new Change.RetryWaiting(), cancel);
+            await wakeUps.WakeNowAsync(reader.Pool, cancel);
+        }
+    }
+
+    /// <summary>Version 1.0 left chains waiting that a fresh plan would restore, and recorded no tries.</summary>
+    private async Task<bool> HasUnmarkedRetriesAsync(PoolReader reader, CancellationToken cancel)
+    {
+        var waiting = await reader.WaitingAsync(cancel).ToListAsync(cancel);
+        return waiting.Count > 0
+            && (await ledger.ReadAsync(reader.Pool, null, cancel)).Snapshot is { } now
+            && !waiting.All(row => row.LastTry is { IsFinal: true } last && last.StillHolds(now));
     }
 }

@@ -31,6 +31,10 @@ internal sealed class WakeUps(StorageAccount storage, TimeProvider time)
 
     public Task WakeNowAsync(string pool, CancellationToken cancel) => new UpkeepJob(pool).SendAsync(storage, cancel);
 
+    /// <summary>For work that is not in the table yet, and which an earlier wake-up might therefore miss.</summary>
+    public Task WakeAfterAsync(string pool, TimeSpan delay, CancellationToken cancel) =>
+        storage.SendLaterAsync(StorageNames.Upkeep, Json.Write(new UpkeepJob(pool)), delay, cancel);
+
     /// <summary>Sees to it that a wake-up comes by a time. It takes no storage call where this process knows of one.</summary>
     public async Task WakeByAsync(string pool, DateTime when, CancellationToken cancel)
     {
