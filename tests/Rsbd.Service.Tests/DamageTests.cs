@@ -229,6 +229,70 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Equal(["b", "c"], (await world.AskAsync(Place("y"))).Instances!.Select(entry => entry.Site));
     }
 
+    [Fact]
+    public async Task A_host_with_the_site_cached_logs_it_in_its_sweep_and_sets_it_aside_after_an_audit()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("warm"));
+        var row = await world.EditRowAsync(Here + "s-a", "UnitCost", null);
+
+        await world.SweepAsync();
+        await world.Admin.Audit.RunAsync(Pool, default);
+
+        Assert.Contains(row, Assert.Single(world.Log), StringComparison.Ordinal);
+        Assert.Equal(["b", "c"], (await world.AskAsync(Place("x"))).Instances!.Select(entry => entry.Site));
+    }
+
+    [Fact]
+    public async Task A_damaged_site_can_be_set_down_and_an_import_never_guesses_its_state()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("x"));
+        await world.EditRowAsync(Here + "s-a", "Reliability", 99.9);
+        var stateless = await world.EditRowAsync(Here + "s-d", "State", null);
+
+        await world.SetAsync("a", SiteState.Down);
+        Assert.Equal(["b", "c"], Assert.Single(await world.UpkeepAsync()).Instances!.Select(entry => entry.Site));
+        await world.ImportAsync(Roomy);
+
+        Assert.Equal(Roomy[0] with { State = SiteState.Down }, (await world.SitesAsync()).Find("a"));
+        Assert.Equal([stateless], (await world.Admin.Audit.RunAsync(Pool, default)).DamagedRows);
+    }
+
+    [Fact]
+    public async Task A_row_that_holds_the_metadata_of_its_last_read_is_read_as_ever()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("x"));
+        var renaming = new Faults(
+            async (request, send) =>
+            {
+                // The .NET client will not send such a column, as the JavaScript one does.
+                if (request.Method == HttpMethod.Put)
+                {
+                    var body = (await request.Content!.ReadAsStringAsync()).Replace(
+                        "odata_metadata",
+                        "odata.metadata",
+                        StringComparison.Ordinal
+                    );
+                    request.Content = new StringContent(body, request.Content.Headers.ContentType);
+                }
+
+                return await send();
+            }
+        );
+        var table = world.NewAdmin(renaming.Attach).Storage.Table;
+        foreach (var row in await table.InPartitionAsync(Keys.Partition(Pool), default).ToListAsync())
+        {
+            row["odata_metadata"] = "stale";
+            await table.PutAsync(row, default);
+        }
+
+        await Assert.ThrowsAsync<ArgumentException>(() => table.GetEntityAsync<TableEntity>(Keys.Partition(Pool), Keys.Head));
+        Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
+        Assert.Equal(Status.Released, (await world.AskAsync(Release("x"), world.NewService())).Status);
+    }
+
     [Theory]
     [InlineData(typeof(int))]
     [InlineData(typeof(double))]

@@ -80,7 +80,7 @@ public class DeploymentTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         );
         Assert.Equal([10m, 20, 10, 0], await world.UsedAsync());
         Assert.Equal(2, (await app.RunAsync("audit", "--drop", "pool-default/p-good")).Code);
-        Assert.Equal(0, (await app.RunAsync("audit", "--drop", row)).Code);
+        Assert.Equal(0, (await app.RunAsync("audit", "--drop", row, "--pool", "the row says which")).Code);
         await world.ReadUntilAsync(seen =>
             seen.Any(result => result is { Id: "bad", Status: Status.Released })
             && seen.Any(result => result is { Id: "good", Revision: 2 })

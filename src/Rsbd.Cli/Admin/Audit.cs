@@ -6,8 +6,20 @@ namespace Rsbd.Cli.Admin;
 /// <summary>Checks a pool's rows, counts and targets, and on request puts them right.</summary>
 internal sealed class Audit(Recount recount, DamageSearch search, Mender mender, PoolEditor editor)
 {
-    public async Task<AuditReport> RunAsync(string pool, CancellationToken cancel) =>
-        await ReportAsync(pool, await search.FindAsync(pool, cancel), cancel);
+    private const string HeadRebuilt =
+        "The head was rebuilt. Settings that could not be read are now those of a new pool, so check them with 'rsbd pool show'. "
+        + "'rsbd poison list' shows any requests that were kept meanwhile.";
+
+    public async Task<AuditReport> RunAsync(string pool, CancellationToken cancel)
+    {
+        var damaged = await search.FindAsync(pool, cancel);
+        if (damaged.Exists(damage => IsOf(pool, damage, Keys.Sites)) && !damaged.Exists(damage => IsOf(pool, damage, Keys.Head)))
+        {
+            await mender.SetDamagedSitesAsideAsync(pool, cancel);
+        }
+
+        return await ReportAsync(pool, damaged, cancel);
+    }
 
     /// <summary>Mends what can be mended, finishes any repairs that are due, and audits again.</summary>
     public Task<AuditReport> MendAsync(string pool, CancellationToken cancel) => MendAsync(pool, [], cancel);
@@ -22,6 +34,8 @@ internal sealed class Audit(Recount recount, DamageSearch search, Mender mender,
         var mendable = damaged.FindAll(damage => damage.Mend is not null);
         var found = await ReportAsync(pool, damaged, cancel);
 
+        IReadOnlyList<Miscount> recounted = [];
+
         async Task MendAllAsync()
         {
             foreach (var step in mendable.Select(damage => damage.Mend!).Concat(dropped.Select(damage => damage.Drop!)))
@@ -35,17 +49,29 @@ internal sealed class Audit(Recount recount, DamageSearch search, Mender mender,
                 await (leftOver.Mend?.Invoke() ?? Task.CompletedTask);
             }
 
-            await (found.Clean ? Task.CompletedTask : mender.MendCountsAsync(pool, cancel));
+            recounted = found.Clean ? [] : await mender.MendCountsAsync(pool, cancel);
         }
 
-        await editor.ChangeAndRepairAsync(pool, MendAllAsync, cancel);
-        return await RunAsync(pool, cancel) with
+        var repairs = await editor.ChangeAndRepairAsync(pool, MendAllAsync, cancel);
+        var after = await RunAsync(pool, cancel);
+        string?[] notes =
+        [
+            repairs.Restored + repairs.Degraded > 0
+                ? $"Chains repaired: {repairs.Restored}; degraded: {repairs.Degraded}."
+                : null,
+            mendable.Exists(damage => IsOf(pool, damage, Keys.Head)) ? HeadRebuilt : null,
+        ];
+        return after with
         {
-            Mended = found.Miscounts,
+            Notes = [.. notes.OfType<string>(), .. after.Notes],
+            Mended = [.. found.Miscounts.UnionBy(recounted, site => site.Site)],
             MendedRows = [.. mendable.Select(damage => damage.Row.Name)],
             DroppedRows = [.. dropped.Select(damage => damage.Row.Name)],
         };
     }
+
+    private static bool IsOf(string pool, Damage damage, string kind) =>
+        damage.Row.Partition == Keys.Partition(pool) && damage.Row.Key.StartsWith(kind, StringComparison.Ordinal);
 
     private static Damage Named(List<Damage> damaged, string name) =>
         damaged.Find(damage => damage.Row.Name == name)

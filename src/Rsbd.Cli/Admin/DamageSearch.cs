@@ -3,6 +3,7 @@ using Rsbd.Functions.Evaluating;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
+using Rsbd.Service.Messages;
 using Rsbd.Service.Repairs;
 using Rsbd.Service.Requests;
 using Rsbd.Service.Storage;
@@ -81,8 +82,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
         }
         catch (DamagedRowException stopped)
         {
-            const string Advice =
-                "The pool serves no request until --repair rebuilds it. Check its settings afterwards, with 'rsbd pool show'.";
+            const string Advice = "The pool serves no request until --repair rebuilds it. ";
             return [Mendable(stopped.Row) with { Advice = Advice }];
         }
     }
@@ -101,10 +101,11 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
             return;
         }
 
+        var onPool = pool == Request.DefaultPool ? "" : $" --pool {pool}";
         var lacksOnlyState = (row with { State = default(Core.SiteState) }).ToSite() is not null;
         var command = lacksOnlyState
-            ? "Give it its state again with 'rsbd sites set'"
-            : "Import it again with 'rsbd sites import'";
+            ? $"Give it its state again with 'rsbd sites set{onPool}'"
+            : $"Import it again with 'rsbd sites import{onPool}'";
         found.Add(
             Damage.Droppable(
                 damage,

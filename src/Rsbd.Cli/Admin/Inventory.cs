@@ -30,11 +30,10 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
     public async Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel)
     {
         var before = (await ReadAsync(pool, cancel)).Pool;
-        if (before.UnreadableSites.Contains(id))
+        if (before.UnreadableSites.ContainsKey(id))
         {
-            var row = await mender.SiteRowAsync(pool, id, cancel);
-            var site = (row with { State = state }).ToSite() ?? throw new DamagedRowException(row.Damage!);
-            return await EditAsync(before, () => mender.MendSitesAsync(pool, [site], cancel), cancel);
+            var amendment = new SiteRow(id, null, null, null, state, null);
+            return await EditAsync(before, () => mender.AmendSitesAsync(pool, [amendment], cancel), cancel);
         }
 
         SiteOf(before, id);
@@ -83,13 +82,15 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
             );
 
     private static Site SiteOf(Pool pool, string id) =>
-        pool.UnreadableSites.Contains(id)
-            ? throw new DamagedRowException(new(Keys.Partition(pool.Name), Keys.Site(id), "the site cannot be read"))
+        pool.UnreadableSites.ContainsKey(id)
+            ? throw new DamagedRowException(
+                new(Keys.Partition(pool.Name), Keys.Site(id), "the site cannot be read, so it was left as it is")
+            )
             : pool.Sites.Find(id) ?? throw new BadInputException($"There is no site '{id}' in the pool '{pool.Name}'.");
 
     private static void CheckCount(Pool pool, IEnumerable<Site> sites)
     {
-        var added = sites.Count(site => pool.Sites.Find(site.Id) is null && !pool.UnreadableSites.Contains(site.Id));
+        var added = sites.Count(site => pool.Sites.Find(site.Id) is null && !pool.UnreadableSites.ContainsKey(site.Id));
         var count = pool.Sites.Count + pool.UnreadableSites.Count + added;
         if (count > Limits.MaxSites)
         {
@@ -103,7 +104,7 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
     private async Task PutAllAsync(Pool before, IReadOnlyList<Site> sites, CancellationToken cancel)
     {
         var pool = before.Name;
-        var isDamaged = sites.ToLookup(site => before.UnreadableSites.Contains(site.Id));
+        var isDamaged = sites.ToLookup(site => before.UnreadableSites.ContainsKey(site.Id));
         var looksNew = isDamaged[false].Any(site => before.Sites.Find(site.Id) is null);
         var held = looksNew ? (await recount.HoldingsAsync(pool, cancel)).BySite : [];
         var imports = isDamaged[false]
@@ -112,15 +113,11 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
             .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk))) { CreatesPool = true });
         await Task.WhenAll(imports.Select(import => ledger.RunAsync(pool, import, cancel)));
 
-        var mended = new List<Site>();
-        foreach (var site in isDamaged[true])
+        if (isDamaged[true].Any())
         {
-            mended.Add(site with { State = (await mender.SiteRowAsync(pool, site.Id, cancel)).State ?? SiteState.Up });
-        }
-
-        if (mended.Count > 0)
-        {
-            await mender.MendSitesAsync(pool, mended, cancel);
+            var amendments = isDamaged[true]
+                .Select(site => new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, null, null));
+            await mender.AmendSitesAsync(pool, amendments, cancel);
         }
         else if (sites.Any(site => held.ContainsKey(site.Id) && before.Sites.Find(site.Id) is null))
         {

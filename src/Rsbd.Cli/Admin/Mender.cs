@@ -17,23 +17,21 @@ internal sealed partial class Mender(TableClient table, TableLedger ledger, Reco
     /// <summary>Above any revision that a damaged row can have had, so that its gateway takes the news of its end.</summary>
     private const int LastRevision = 1_000_000_000;
 
-    public async Task<SiteRow> SiteRowAsync(string pool, string id, CancellationToken cancel) =>
-        SiteRow.From(
-            await table.FindAsync(Keys.Partition(pool), Keys.Site(id), cancel) ?? new(Keys.Partition(pool), Keys.Site(id))
-        );
-
     /// <summary>Makes each site's use the sum of what is on it, and has every chain rechecked.</summary>
-    public async Task MendCountsAsync(string pool, CancellationToken cancel)
+    /// <returns>The miscounts that it mended.</returns>
+    public async Task<IReadOnlyList<Miscount>> MendCountsAsync(string pool, CancellationToken cancel)
     {
+        List<Miscount>? found = null;
         while (true)
         {
             // Once every host has read the rows as they are, traffic moves a site's record and its count alike,
             // so the difference found at one commit is still the difference at a later one.
             await ReloadAsync(pool, cancel);
             var count = await recount.CountAsync(pool, cancel);
+            found ??= [.. count.Miscounts];
             if (!count.Miscounts.Any())
             {
-                return;
+                return found;
             }
 
             await ledger.ChangeAsync(
@@ -42,6 +40,43 @@ internal sealed partial class Mender(TableClient table, TableLedger ledger, Reco
                 cancel
             );
         }
+    }
+
+    /// <summary>
+    /// Has every host find out which sites' rows are damaged. Until then, one that has a site cached keeps using it, and
+    /// writes it back as it knew it. An auditor who may only read cannot do this.
+    /// </summary>
+    public async Task SetDamagedSitesAsideAsync(string pool, CancellationToken cancel)
+    {
+        try
+        {
+            await ledger.ChangeAsync(pool, _ => new Change.Reload(Rechecks: false), cancel);
+        }
+        catch (Azure.RequestFailedException error) when (error.Status == 403)
+        {
+            // The report is still true of the rows.
+        }
+    }
+
+    /// <summary>Gives damaged sites the values that an operator supplies. One that still lacks another stays damaged.</summary>
+    public async Task AmendSitesAsync(string pool, IEnumerable<SiteRow> amendments, CancellationToken cancel)
+    {
+        var whole = new List<Site>();
+        await ReloadAsync(pool, cancel);
+        foreach (var amendment in amendments)
+        {
+            var stored = await SiteRowAsync(pool, amendment.Id!, cancel);
+            if (stored.With(amendment).ToSite() is { } site)
+            {
+                whole.Add(site);
+            }
+            else
+            {
+                await table.UpsertEntityAsync(amendment.ToColumns(Keys.Partition(pool)), TableUpdateMode.Merge, cancel);
+            }
+        }
+
+        await MendSitesAsync(pool, whole, cancel);
     }
 
     /// <summary>Writes sites over their damaged rows, each with the use that its chains account for.</summary>
@@ -68,7 +103,11 @@ internal sealed partial class Mender(TableClient table, TableLedger ledger, Reco
     public async Task DropSiteAsync(string pool, string id, CancellationToken cancel)
     {
         await ReloadAsync(pool, cancel);
-        await ledger.ChangeAsync(pool, now => now.Pool.UnreadableSites.Contains(id) ? new Change.RemoveSite(id) : null, cancel);
+        await ledger.ChangeAsync(
+            pool,
+            now => now.Pool.UnreadableSites.ContainsKey(id) ? new Change.RemoveSite(id) : null,
+            cancel
+        );
     }
 
     /// <summary>Rebuilds the head from the pool's other rows. Settings that cannot be read become those of a new pool.</summary>
@@ -178,5 +217,10 @@ internal sealed partial class Mender(TableClient table, TableLedger ledger, Reco
     private static partial Regex ReplyToField();
 
     private Task<Snapshot?> ReloadAsync(string pool, CancellationToken cancel) =>
-        ledger.ChangeAsync(pool, _ => new Change.Reload(), cancel);
+        ledger.ChangeAsync(pool, _ => new Change.Reload(Rechecks: true), cancel);
+
+    private async Task<SiteRow> SiteRowAsync(string pool, string id, CancellationToken cancel) =>
+        SiteRow.From(
+            await table.FindAsync(Keys.Partition(pool), Keys.Site(id), cancel) ?? new(Keys.Partition(pool), Keys.Site(id))
+        );
 }

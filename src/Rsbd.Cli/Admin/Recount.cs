@@ -116,7 +116,7 @@ internal sealed class Recount(TableLedger ledger)
             foreach (var (site, load) in loads)
             {
                 bySite[site] = bySite.GetValueOrDefault(site) + load;
-                if (pool.Sites.Find(site) is null && !pool.UnreadableSites.Contains(site))
+                if (pool.Sites.Find(site) is null && !pool.UnreadableSites.ContainsKey(site))
                 {
                     faults.Add($"The placement '{row.Placement.Id}' is on the site '{site}', which does not exist.");
                 }
@@ -126,6 +126,13 @@ internal sealed class Recount(TableLedger ledger)
             {
                 Recheck(snapshot, row.Placement, faults, notes);
             }
+        }
+
+        if (!isComplete)
+        {
+            notes.Add(
+                "While a placement cannot be read, any use beyond that of the others is taken to be its own, and stays booked."
+            );
         }
 
         return new(snapshot, placements, new(bySite, isComplete), faults, notes);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Commands;
 
@@ -30,10 +31,14 @@ internal static class AuditCommand
             {
                 var audit = context.Admin.Audit;
                 var drop = context.Get(Drop) ?? [];
+
+                // A row's name says which pool it is of.
+                var pool = drop.Select(row => Keys.PoolOf(row.Split('/')[0])).FirstOrDefault(name => name is not null)
+                    ?? context.Pool;
                 var report = await (
                     context.Get(Repair) || drop.Length > 0
-                        ? audit.MendAsync(context.Pool, drop, context.Cancel)
-                        : audit.RunAsync(context.Pool, context.Cancel)
+                        ? audit.MendAsync(pool, drop, context.Cancel)
+                        : audit.RunAsync(pool, context.Cancel)
                 );
                 context.Terminal.Audit(report);
 

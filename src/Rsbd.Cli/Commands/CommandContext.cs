@@ -27,6 +27,16 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     /// <summary>The damaged rows that the command went on without. They are named when it ends.</summary>
     public ConcurrentQueue<DamagedRow> DamageMet { get; } = [];
 
+    /// <summary>Shows what a change came to. A site's row that it mended is no longer named as damaged.</summary>
+    public void Show(Edit edit, string done)
+    {
+        terminal.Edited(edit, done);
+        var mended = edit.Before.UnreadableSites.Keys.Except(edit.After.Pool.UnreadableSites.Keys).Select(Keys.Site).ToHashSet();
+        var remaining = DamageMet.Where(row => !mended.Contains(row.Key)).ToList();
+        DamageMet.Clear();
+        remaining.ForEach(DamageMet.Enqueue);
+    }
+
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
     public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);

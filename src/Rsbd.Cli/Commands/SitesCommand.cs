@@ -52,7 +52,7 @@ internal static class SitesCommand
             new ToolCommand("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
                 .OnPool()
                 .Does(terminal, async context =>
-                    context.Terminal.Edited(
+                    context.Show(
                         await context.Admin.Inventory.RemoveAsync(context.Pool, context.Get(Id), context.Cancel),
                         $"Removed the site '{context.Get(Id)}'."
                     )
@@ -63,7 +63,7 @@ internal static class SitesCommand
     {
         var sites = context.ReadSites(context.Get(File)).Sites;
         var edit = await context.Admin.Inventory.ImportAsync(context.Pool, sites, context.Cancel);
-        context.Terminal.Edited(
+        context.Show(
             edit,
             $"Imported {Words.Count(sites.Count, "site")} into the pool '{context.Pool}', which now has {edit.After.Pool.Sites.Count}."
         );
@@ -73,7 +73,7 @@ internal static class SitesCommand
     {
         var id = context.Get(Id);
         var state = context.Read(State, Values.Choice<SiteState>);
-        context.Terminal.Edited(
+        context.Show(
             await context.Admin.Inventory.SetStateAsync(context.Pool, id, state, context.Cancel),
             $"The site '{id}' is {Words.Of(state)}."
         );

@@ -34,7 +34,7 @@ internal sealed class ToolCommand(string name, string description, string exampl
             {
                 var context = new CommandContext(parsed, terminal with { IsJson = parsed.GetValue(CommonOptions.Json) }, cancel);
                 var code = await run(context);
-                foreach (var row in context.DamageMet.Distinct())
+                foreach (var row in context.DamageMet.Reverse().DistinctBy(row => row.Name).Reverse())
                 {
                     terminal.Warn(row.WithAdvice());
                 }

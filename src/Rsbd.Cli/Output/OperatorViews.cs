@@ -129,7 +129,7 @@ internal static class OperatorViews
                 yield return $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. Nothing was evicted, and it takes nothing new.";
             }
 
-            if (edit.Before.UnreadableSites.Contains(site.Id))
+            if (edit.Before.UnreadableSites.ContainsKey(site.Id))
             {
                 yield return $"The damaged row of the site '{site.Id}' is mended. The site is {Words.Of(site.State)}, with {site.Used} in use.";
             }

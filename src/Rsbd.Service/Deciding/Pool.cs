@@ -12,8 +12,11 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     public const string UnreadableSitesWarning =
         "Some sites were left out, because their stored rows are damaged. An operator can mend them with 'rsbd audit'.";
 
-    /// <summary>The ids of the sites whose rows are damaged. They are not in <see cref="Sites"/>, so they take nothing new.</summary>
-    public ImmutableHashSet<string> UnreadableSites { get; init; } = [];
+    /// <summary>
+    /// The sites whose rows are damaged, by id, each with its state, or up where that is lost. They are not in
+    /// <see cref="Sites"/>, so they take nothing new.
+    /// </summary>
+    public ImmutableDictionary<string, SiteState> UnreadableSites { get; init; } = ImmutableDictionary<string, SiteState>.Empty;
 
     public static Pool Empty(string name) => new(name, new(), new SiteList([]));
 
@@ -28,7 +31,12 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
             placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null)
         );
 
-    public bool IsOnUnreadableSite(Placement placement) => placement.Instances.Any(held => UnreadableSites.Contains(held.Site));
+    /// <returns>Null where there is no such site.</returns>
+    public SiteState? StateOf(string site) =>
+        Sites.Find(site)?.State ?? (UnreadableSites.TryGetValue(site, out var state) ? state : null);
+
+    public bool IsOnUnreadableSite(Placement placement) =>
+        placement.Instances.Any(held => UnreadableSites.ContainsKey(held.Site));
 
     /// <summary>The pool with a stand-in for each unreadable site, which keeps its instances, counts them for nothing and has no room.</summary>
     public Pool WithStandIns() =>
@@ -36,7 +44,11 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
             ? this
             : this with
             {
-                Sites = new(Sites.Concat(UnreadableSites.Select(id => new Site(id, default, double.Epsilon, 0)))),
+                Sites = new(
+                    Sites.Concat(
+                        UnreadableSites.Select(site => new Site(site.Key, default, double.Epsilon, 0) { State = site.Value })
+                    )
+                ),
             };
 
     /// <summary>Whether each site has the room for what a change adds to it.</summary>

@@ -45,11 +45,11 @@ internal sealed class RepairPlanner
     public static bool IsHit(Pool pool, Placement placement)
     {
         bool HasLost(HeldInstances held) =>
-            pool.Sites.Find(held.Site)?.State switch
+            pool.StateOf(held.Site) switch
             {
                 SiteState.Up => false,
                 SiteState.Draining => !placement.IsWaiting,
-                _ => !pool.UnreadableSites.Contains(held.Site),
+                _ => true,
             };
 
         if (!placement.IsLive || placement.Instances.Any(HasLost))
@@ -57,7 +57,7 @@ internal sealed class RepairPlanner
             return placement.IsLive;
         }
 
-        // A damaged row says nothing of its site, so it alone moves no chain.
+        // A damaged row does not make its site any worse, so that alone moves no chain.
         if (pool.IsOnUnreadableSite(placement))
         {
             return false;

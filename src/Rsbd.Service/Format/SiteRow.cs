@@ -55,16 +55,42 @@ internal sealed record SiteRow(
     }
 
     public static TableEntity ToRow(Site site, string partition, long seq) =>
-        new(partition, Keys.Site(site.Id))
+        new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, site.State, site.Used) { Seq = seq }.ToColumns(
+            partition
+        );
+
+    /// <summary>The columns of the values that it has.</summary>
+    public TableEntity ToColumns(string partition)
+    {
+        (string Name, object? Value)[] columns =
+        [
+            (nameof(Id), Id),
+            (nameof(Capacity), Capacity?.Thousandths),
+            (nameof(Used), Used?.Thousandths),
+            (nameof(Reliability), Reliability),
+            (nameof(UnitCost), UnitCost),
+            (nameof(State), State?.ToString()),
+            (nameof(Seq), Seq),
+        ];
+        var row = new TableEntity(partition, Keys.Site(Id!));
+        foreach (var (name, value) in columns.Where(column => column.Value is not null))
         {
-            [nameof(Id)] = site.Id,
-            [nameof(Capacity)] = site.Capacity.Thousandths,
-            [nameof(Used)] = site.Used.Thousandths,
-            [nameof(Reliability)] = site.Reliability,
-            [nameof(UnitCost)] = site.UnitCost,
-            [nameof(State)] = site.State.ToString(),
-            [nameof(Seq)] = seq,
-        };
+            row[name] = value;
+        }
+
+        return row;
+    }
+
+    /// <summary>This row, with whatever values the other has.</summary>
+    public SiteRow With(SiteRow other) =>
+        new(
+            Id,
+            other.Capacity ?? Capacity,
+            other.Reliability ?? Reliability,
+            other.UnitCost ?? UnitCost,
+            other.State ?? State,
+            other.Used ?? Used
+        );
 
     /// <returns>Null where a value is missing that only an operator knows. A use that is missing is 0, to be recounted.</returns>
     public Site? ToSite() =>

@@ -79,11 +79,12 @@ internal static class SnapshotReader
         var ids = rows.Select(row => row.Id).OfType<string>().ToHashSet();
         var damaged = rows.FindAll(row => row.Damage is not null);
         damaged.ForEach(row => reader.OnDamage(row.Damage!));
+        var unreadable = damaged.Where(row => row.Id is not null).ToDictionary(row => row.Id!, row => row.State ?? SiteState.Up);
         var sound = rows.Where(row => row.Damage is null).Select(row => row.ToSite()!);
         return pool with
         {
             Sites = new SiteList(pool.Sites.Where(site => !ids.Contains(site.Id)).Concat(sound)),
-            UnreadableSites = pool.UnreadableSites.Except(ids).Union(damaged.Select(row => row.Id).OfType<string>()),
+            UnreadableSites = pool.UnreadableSites.RemoveRange(ids).AddRange(unreadable),
         };
     }
 }

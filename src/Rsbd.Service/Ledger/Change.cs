@@ -21,8 +21,9 @@ internal abstract record Change
 
     public sealed record Configure(PoolSettings Settings) : Change;
 
-    /// <summary>Every host must read every site again before its next commit, and every chain must be checked.</summary>
-    public sealed record Reload : Change;
+    /// <summary>Every host must read every site again before its next commit.</summary>
+    /// <param name="Rechecks">Every chain must then be checked against them.</param>
+    public sealed record Reload(bool Rechecks) : Change;
 
     /// <summary>The chains that wait must be looked at, as if room had been made.</summary>
     public sealed record RetryWaiting : Change;

@@ -65,7 +65,7 @@ internal sealed record Transaction(Snapshot Snapshot)
             Change.RemoveSite remove => WithSites(
                 [remove.Id],
                 [],
-                RecheckIf(Pool.UnreadableSites.Contains(remove.Id)) with
+                RecheckIf(Pool.UnreadableSites.ContainsKey(remove.Id)) with
                 {
                     ReloadAt = _seq,
                 }
@@ -74,6 +74,7 @@ internal sealed record Transaction(Snapshot Snapshot)
             {
                 Snapshot = new(RoomMade(Head with { Settings = set.Settings }), Pool with { Settings = set.Settings }),
             },
+            Change.Reload { Rechecks: false } => WithHead(Head with { ReloadAt = _seq }),
             Change.Reload => WithHead(Head with { SitesEditedAt = _seq, ReloadAt = _seq, RecheckAt = _seq }),
             Change.RetryWaiting => WithHead(Head with { RetryAt = _seq }),
             Change.Repaired done => WithHead(
@@ -165,7 +166,7 @@ internal sealed record Transaction(Snapshot Snapshot)
         var pool = Pool with
         {
             Sites = new(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements)),
-            UnreadableSites = Pool.UnreadableSites.Except(replaced),
+            UnreadableSites = Pool.UnreadableSites.RemoveRange(replaced),
         };
         return this with { Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), pool), Sites = Sites.Union(replaced) };
     }

@@ -12,10 +12,21 @@ internal static class Rows
         string partition,
         string row,
         CancellationToken cancel
-    ) =>
-        await table.GetEntityIfExistsAsync<TableEntity>(partition, row, cancellationToken: cancel) is { HasValue: true } found
-            ? found.Value
-            : null;
+    )
+    {
+        try
+        {
+            var found = await table.GetEntityIfExistsAsync<TableEntity>(partition, row, cancellationToken: cancel);
+            return found.HasValue ? found.Value : null;
+        }
+        catch (ArgumentException)
+        {
+            // The JavaScript client writes back the "odata.metadata" that it read, and Azurite keeps it. The answer to a
+            // point read then has that name twice, which the SDK cannot take. The answer to a query has it once.
+            var filter = TableClient.CreateQueryFilter($"PartitionKey eq {partition} and RowKey eq {row}");
+            return await table.WhereAsync(filter, pageSize: null, cancel).FirstOrDefaultAsync(cancel);
+        }
+    }
 
     /// <summary>Every row that matches, through empty pages too. The pages are not one snapshot.</summary>
     public static async IAsyncEnumerable<TableEntity> WhereAsync(

@@ -45,7 +45,18 @@ internal sealed class PoolUpkeep(
 
     /// <summary>Does what a lost wake-up left undone. Repairs get a wake-up of their own, so that they hold up no other pool.</summary>
     public Task SweepAsync(string pool, CancellationToken cancel) =>
-        RunAsync(pool, [ExpireAsync, SendNewsAsync, WakeForRepairsAsync], cancel);
+        RunAsync(pool, [ExpireAsync, SendNewsAsync, WakeForRepairsAsync, ReportDamagedSitesAsync], cancel);
+
+    /// <summary>A host that has the sites cached would not read their rows again.</summary>
+    private static async Task ReportDamagedSitesAsync(PoolReader reader, CancellationToken cancel)
+    {
+        await foreach (
+            var damage in reader.RowsAsync(Keys.Sites, cancel).Select(row => SiteRow.From(row).Damage).OfType<DamagedRow>()
+        )
+        {
+            reader.OnDamage(damage);
+        }
+    }
 
     /// <summary>A part that fails does not keep the others from their turns.</summary>
     private async Task RunAsync(string pool, Part[] parts, CancellationToken cancel)
