@@ -96,7 +96,8 @@ internal static class Tool
             ),
             RequestFailedException { Status: 401 or 403 } refused => (
                 ExitCodes.Unreachable,
-                $"Storage refused access ({refused.ErrorCode}). Check the key in --storage or RSBD_STORAGE, or your roles on the account."
+                $"Storage refused access ({refused.ErrorCode}). Check the key in --storage or RSBD_STORAGE, "
+                    + "or your roles on the account."
             ),
             RequestFailedException { ErrorCode: "QueueBeingDeleted" or "TableBeingDeleted" } => (
                 ExitCodes.Unreachable,
@@ -104,11 +105,13 @@ internal static class Tool
             ),
             RequestFailedException { Status: > 0 } failed => (
                 ExitCodes.Unreachable,
-                $"Storage answered {failed.Status} {failed.ErrorCode}. Check --storage or RSBD_STORAGE; running the command again is safe."
+                $"Storage answered {failed.Status} {failed.ErrorCode}. Check --storage or RSBD_STORAGE; "
+                    + "running the command again is safe."
             ),
             _ when StorageErrors.IsTransient(error) => (
                 ExitCodes.Unreachable,
-                $"Storage is out of reach: {((error as AggregateException)?.InnerException ?? error).Message.Split('\n')[0].Trim()}\nStart it locally with 'rsbd dev', or name it with --storage or RSBD_STORAGE."
+                $"Storage is out of reach: {((error as AggregateException)?.InnerException ?? error).Message.Split('\n')[0].Trim()}\nStart "
+                    + "it locally with 'rsbd dev', or name it with --storage or RSBD_STORAGE."
             ),
             OperationCanceledException => (ExitCodes.Interrupted, "Interrupted."),
             _ => null,

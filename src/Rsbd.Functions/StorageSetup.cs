@@ -4,7 +4,9 @@ using Rsbd.Service;
 
 namespace Rsbd.Functions;
 
-/// <summary>Sets the service up on its storage. It runs beside start-up, which must not wait on storage or fail with it.</summary>
+/// <summary>
+/// Sets the service up on its storage. It runs beside start-up, which must not wait on storage or fail with it.
+/// </summary>
 internal sealed partial class StorageSetup(PlacementService service, ILogger logger) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

@@ -5,7 +5,9 @@ using Azure.Data.Tables;
 
 namespace Rsbd.Load;
 
-/// <summary>Storage calls as Azure would bill them: one for each HTTP request. A wake-up counts once it has been handled.</summary>
+/// <summary>
+/// Storage calls as Azure would bill them: one for each HTTP request. A wake-up counts once it has been handled.
+/// </summary>
 internal sealed record Calls(
     long Table = 0,
     long Transactions = 0,

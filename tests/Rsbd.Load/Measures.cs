@@ -14,7 +14,8 @@ internal static class Measures
         const int Kills = 6;
         var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(new(Requests, Kills, Seed: 1));
         Console.WriteLine(
-            $"Three hosts, {Requests} mixed requests, {Kills} kills and site failures: {drive.Lost} lost, {faults.Count} faults in the ledger"
+            $"Three hosts, {Requests} mixed requests, {Kills} kills and site failures: {drive.Lost} lost, "
+                + $"{faults.Count} faults in the ledger"
         );
         Console.WriteLine($"  {Describe(drive, calls, Requests)}");
         Console.WriteLine(
@@ -85,7 +86,8 @@ internal static class Measures
             );
             Console.WriteLine($"{hosts} hosts, with six site failures: {Describe(run.Drive, run.Calls, Requests)}");
             Console.WriteLine(
-                $"  {share:F2} of echo ({before:F0}/s, {after:F0}/s); {run.Results.Length - Requests} results of news; {run.Calls.WakeUps} wake-ups; {cutShort} plans cut short; {run.Drive.Lost} lost; {run.Faults.Count} faults"
+                $"  {share:F2} of echo ({before:F0}/s, {after:F0}/s); {run.Results.Length - Requests} results of news; "
+                    + $"{run.Calls.WakeUps} wake-ups; {cutShort} plans cut short; {run.Drive.Lost} lost; {run.Faults.Count} faults"
             );
             meetsTargets &= share >= 0.8 && run.Drive.Lost == 0 && run.Faults.Count == 0;
         }
@@ -112,7 +114,8 @@ internal static class Measures
         var contended = await RateAsync("64 callers, one commit a request", callers: 64, ledgers: 64, requests: 256);
         var alone = await RateAsync("One caller, one commit a request", callers: 1, ledgers: 1, requests: 640);
         Console.WriteLine(
-            $"Grouped against one commit a request: {grouped / contended:F0} times; against one caller with no conflicts: {grouped / alone:F1} times."
+            $"Grouped against one commit a request: {grouped / contended:F0} times; "
+                + $"against one caller with no conflicts: {grouped / alone:F1} times."
         );
         return grouped / contended >= 20;
     }
@@ -130,7 +133,8 @@ internal static class Measures
             measured.Add(places);
             var sweep = await counter.OfAsync(() => services[0].SweepAsync(default));
             Console.WriteLine(
-                $"{sites} sites, {stored} stored, {hosts} callers with a ledger each: a placement takes {places.Table / 300.0:F2} table calls and reads {places.RowsRead / 300.0:F2} rows "
+                $"{sites} sites, {stored} stored, {hosts} callers with a ledger each: a placement takes "
+                    + $"{places.Table / 300.0:F2} table calls and reads {places.RowsRead / 300.0:F2} rows "
                     + $"({places.Failed} conflicts); an idle sweep takes {sweep.Table} calls and reads {sweep.RowsRead} rows"
             );
         }
@@ -170,6 +174,7 @@ internal static class Measures
         );
 
     private static string Describe(Drive drive, Calls calls, double requests) =>
-        $"{drive.PerSecond:F0}/s; latency median {drive.Latency(0.5):F2} s, p99 {drive.Latency(0.99):F2} s, max {drive.Latency(1):F2} s; "
+        $"{drive.PerSecond:F0}/s; latency median {drive.Latency(0.5):F2} s, p99 {drive.Latency(0.99):F2} s, "
+        + $"max {drive.Latency(1):F2} s; "
         + $"a request takes {calls.Table / requests:F3} table and {calls.Queue / requests:F2} queue calls; {calls.Failed} of {calls.Transactions} transactions conflicted";
 }

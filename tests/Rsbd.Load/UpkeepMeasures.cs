@@ -39,8 +39,9 @@ internal static class UpkeepMeasures
                 .CountAsync(row => row.LastTry is { IsFinal: true });
 
             Console.WriteLine(
-                $"{hosts} hosts: a request waits {idle[idle.Count / 2]:F2} s (at most {idle[^1]:F2}) in an idle pool, and {busy[busy.Count / 2]:F2} s "
-                    + $"(at most {busy[^1]:F2}) behind 1,000 hard repairs, of which {searched} were searched in full in {clock.Elapsed.TotalSeconds:F0} s"
+                $"{hosts} hosts: a request waits {idle[idle.Count / 2]:F2} s (at most {idle[^1]:F2}) in an idle pool, "
+                    + $"and {busy[busy.Count / 2]:F2} s (at most {busy[^1]:F2}) behind 1,000 hard repairs, "
+                    + $"of which {searched} were searched in full in {clock.Elapsed.TotalSeconds:F0} s"
             );
             meetsTarget &= busy[^1] <= idle[^1] + 1 && searched > 0;
         }
@@ -141,11 +142,11 @@ internal static class UpkeepMeasures
         var placed = 0;
         var driver = new Driver(rig.Admin.Storage);
         await driver.RunAsync(Leases, () => new()
-        {
-            Id = $"p{++placed}",
-            Chain = Tiny,
-            LeaseSeconds = 15 + (placed % 30),
-        });
+            {
+                Id = $"p{++placed}",
+                Chain = Tiny,
+                LeaseSeconds = 15 + (placed % 30),
+            });
         var ends = driver
             .Results.Select(Json.Read<Result>)
             .DistinctBy(result => result.Id)
@@ -162,7 +163,8 @@ internal static class UpkeepMeasures
 
         delays.Sort();
         Console.WriteLine(
-            $"{delays.Count} of {Leases} leases, ending over 30 s: news came {delays[0]:F1} to {delays[^1]:F1} s after the end, median {delays[delays.Count / 2]:F1} s, "
+            $"{delays.Count} of {Leases} leases, ending over 30 s: news came {delays[0]:F1} "
+                + $"to {delays[^1]:F1} s after the end, median {delays[delays.Count / 2]:F1} s, "
                 + $"with {(await rig.HostCallsAsync()).WakeUps} wake-ups"
         );
         return delays.Count == Leases && delays[^1] <= 10;

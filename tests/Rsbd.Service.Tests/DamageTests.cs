@@ -12,7 +12,9 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
     private const string Here = "pool-default/";
 
-    /// <summary>The site a holds two chains and has no room. One chain has a lease, and one waits to leave the draining site e.</summary>
+    /// <summary>
+    /// The site a holds two chains and has no room. One chain has a lease, and one waits to leave the draining site e.
+    /// </summary>
     private static readonly Site[] Sites =
     [
         new("a", 20m, 0.999, 1),
@@ -24,7 +26,9 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
     private static readonly Chain Large = new(0.9, [new("f", 500m, 0.999)]);
 
-    /// <summary>The app logs the rows that it needs. It never reads the runs, and simply writes over those that only save it work.</summary>
+    /// <summary>
+    /// The app logs the rows that it needs. It never reads the runs, and simply writes over those that only save it work.
+    /// </summary>
     [Theory]
     [InlineData(Here + "head", "Recent", "not binary", "--repair")]
     [InlineData(Here + "head", "Waiting", null, "--repair")]

@@ -64,7 +64,9 @@ public sealed class DevTests : IDisposable
             (await new Submitter(world.Storage).AskAsync([Place(id)], TimeSpan.FromMinutes(2), default))[0].Status
         );
 
-    /// <summary>A terminal that closes sends SIGHUP to the command and to its Azurite alike. Windows has no such command.</summary>
+    /// <summary>
+    /// A terminal that closes sends SIGHUP to the command and to its Azurite alike. Windows has no such command.
+    /// </summary>
     private async Task HangUpAsync(Process dev)
     {
         if (!OperatingSystem.IsWindows())

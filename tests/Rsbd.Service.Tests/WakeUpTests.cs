@@ -71,7 +71,9 @@ public class WakeUpTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Equal(Status.Expired, Assert.Single(await world.PassAsync(TimeSpan.FromSeconds(60) + News)).Status);
     }
 
-    /// <summary>The day is the one on which its ended ids, an hour apart, are forgotten. Version 1.0 did not mark which rows are leases.</summary>
+    /// <summary>
+    /// The day is the one on which its ended ids, an hour apart, are forgotten. Version 1.0 did not mark which rows are leases.
+    /// </summary>
     [Theory]
     [InlineData(false)]
     [InlineData(true)]

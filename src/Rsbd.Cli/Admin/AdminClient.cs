@@ -5,7 +5,9 @@ using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Cli.Admin;
 
-/// <summary>What an operator can do on one storage account. It works straight on the table, whether or not the app runs.</summary>
+/// <summary>
+/// What an operator can do on one storage account. It works straight on the table, whether or not the app runs.
+/// </summary>
 internal sealed class AdminClient
 {
     /// <param name="storage">The account.</param>
@@ -21,10 +23,15 @@ internal sealed class AdminClient
         var wakeUps = new WakeUps(storage, time);
         var editor = new PoolEditor(storage.Table, Ledger, wakeUps, time);
         var recount = new Recount(Ledger);
-        var mender = new Mender(storage.Table, Ledger, recount, time);
+        var mender = new SiteMender(storage.Table, Ledger, recount);
         Inventory = new(storage, Ledger, editor, recount, mender);
         Placements = new(Ledger, editor, time);
-        Audit = new(recount, new DamageSearch(storage, Ledger, mender), mender, editor);
+        Audit = new(
+            recount,
+            new DamageSearch(storage, Ledger, mender, new PlacementMender(storage.Table, Ledger, time)),
+            mender,
+            editor
+        );
     }
 
     public StorageAccount Storage { get; }

@@ -4,7 +4,7 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Cli.Admin;
 
 /// <summary>Checks a pool's rows, counts and targets, and on request puts them right.</summary>
-internal sealed class Audit(Recount recount, DamageSearch search, Mender mender, PoolEditor editor)
+internal sealed class Audit(Recount recount, DamageSearch search, SiteMender mender, PoolEditor editor)
 {
     private const string HeadRebuilt =
         "The head was rebuilt. Settings that could not be read are now those of a new pool, so check them with 'rsbd pool show'. "

@@ -12,7 +12,7 @@ using Rsbd.Service.Upkeep;
 namespace Rsbd.Cli.Admin;
 
 /// <summary>Reads every row of a pool, and those that belong to no pool, to find the damaged ones.</summary>
-internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, Mender mender)
+internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, SiteMender sites, PlacementMender placements)
 {
     private TableClient Table => storage.Table;
 
@@ -25,7 +25,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
         var headBefore = await Table.FindAsync(Keys.Partition(pool), Keys.Head, cancel);
         await foreach (var row in Table.InPartitionAsync(Keys.Partition(pool), cancel))
         {
-            lastCommit = Math.Max(lastCommit, Mender.CommitOf(row));
+            lastCommit = Math.Max(lastCommit, HeadMender.CommitOf(row));
             switch (row.RowKey[..Math.Min(2, row.RowKey.Length)])
             {
                 case Keys.Sites:
@@ -38,7 +38,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
                     break;
                 case Keys.Owed:
                     OwedRow.From(row, damage =>
-                        found.Add(Damage.Mendable(damage, () => mender.MendOwedAsync(pool, row, cancel)))
+                        found.Add(Damage.Mendable(damage, () => placements.MendOwedAsync(pool, row, cancel)))
                     );
                     break;
                 case Keys.Due or Keys.Waiting:
@@ -62,7 +62,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
     /// <summary>The head is read after the other rows, so none of them can rightly be newer.</summary>
     private async Task<Damage[]> FindInHeadAsync(string pool, Scan scan, CancellationToken cancel)
     {
-        Damage Mendable(DamagedRow row) => Damage.Mendable(row, () => mender.MendHeadAsync(pool, cancel));
+        Damage Mendable(DamagedRow row) => Damage.Mendable(row, () => HeadMender.MendAsync(Table, pool, cancel));
 
         try
         {
@@ -97,7 +97,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
 
         if (row.ToSite() is { } site)
         {
-            found.Add(Damage.Mendable(damage, () => mender.MendSitesAsync(pool, [site], cancel)));
+            found.Add(Damage.Mendable(damage, () => sites.MendSitesAsync(pool, [site], cancel)));
             return;
         }
 
@@ -110,7 +110,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
             Damage.Droppable(
                 damage,
                 $"The site keeps its chains and takes nothing new. {command}, or move its chains off and remove it with",
-                row.Id is { } id ? () => mender.DropSiteAsync(pool, id, cancel) : Deleting(Table, damage, cancel)
+                row.Id is { } id ? () => sites.DropSiteAsync(pool, id, cancel) : Deleting(Table, damage, cancel)
             )
         );
     }
@@ -125,10 +125,11 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, M
                 row is null
                     ? Damage.Droppable(
                         damage,
-                        $"Its capacity stays booked, and it is not repaired. Correct the row by hand and delete its {Columns.Checksum}, or release the chain and tell its gateway with",
-                        () => mender.DropPlacementAsync(pool, stored, cancel)
+                        "Its capacity stays booked, and it is not repaired. Correct the row by hand and "
+                            + $"delete its {Columns.Checksum}, or release the chain and tell its gateway with",
+                        () => placements.DropPlacementAsync(pool, stored, cancel)
                     )
-                    : Damage.Mendable(damage, () => mender.RewriteAsync(pool, row.Placement.Id, owesResult: false, cancel))
+                    : Damage.Mendable(damage, () => placements.RewriteAsync(pool, row.Placement.Id, owesResult: false, cancel))
             );
         }
 

@@ -32,8 +32,8 @@ internal sealed class GatewayAdmin(StorageAccount storage, TimeProvider time)
             return new(name, new(requests.Uri.GetLeftPart(UriPartial.Path)), new(results.Uri.GetLeftPart(UriPartial.Path)), null);
         }
 
-        // Reading rests on a policy of the gateway's own queue, so removing the gateway revokes it, even if the name is used again.
-        // A queue holds five policies, so adding requests cannot be tied to one for each gateway.
+        // Reading rests on a policy of the gateway's own queue, so removing the gateway revokes it, even if the name is used
+        // again. A queue holds five policies, so adding requests cannot be tied to one for each gateway.
         await gateway.SetPolicyAsync(results, cancel);
         var protocol = results.Uri.Scheme == Uri.UriSchemeHttps ? SasProtocol.Https : SasProtocol.HttpsAndHttp;
         return new(

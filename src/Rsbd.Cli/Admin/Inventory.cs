@@ -12,7 +12,7 @@ namespace Rsbd.Cli.Admin;
 internal sealed record Edit(Pool Before, Snapshot After, RepairCount Repairs);
 
 /// <summary>An operator's changes to a pool's sites and settings.</summary>
-internal sealed class Inventory(StorageAccount storage, TableLedger ledger, PoolEditor editor, Recount recount, Mender mender)
+internal sealed class Inventory(StorageAccount storage, TableLedger ledger, PoolEditor editor, Recount recount, SiteMender mender)
 {
     public Task<Snapshot> SnapshotAsync(string pool, CancellationToken cancel) =>
         ledger.Reader(pool).ExistingSnapshotAsync(cancel);

@@ -22,7 +22,8 @@ internal static class CommonOptions
     public static readonly Option<string> Storage = new("--storage")
     {
         Description =
-            $"A connection string, or an account's name to reach as the signed-in user [default: {StorageVariable}, else local Azurite]",
+            $"A connection string, or an account's name to reach as the signed-in user [default: {StorageVariable}, "
+            + "else local Azurite]",
         HelpName = "STORAGE",
     };
 

@@ -47,7 +47,8 @@ internal static class DemoCommand
 
         terminal.Say(
             "",
-            $"2. Gateways put requests on {StorageNames.Requests}, and the answers come back on {StorageNames.Results}. A * marks a primary."
+            $"2. Gateways put requests on {StorageNames.Requests}, and the answers come back on {StorageNames.Results}. "
+                + "A * marks a primary."
         );
         var placed = new List<Result>();
         foreach (var (request, _) in RequestFile.Parse(Sample("requests.jsonl")).Entries)

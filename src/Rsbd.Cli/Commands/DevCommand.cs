@@ -73,7 +73,8 @@ internal static class DevCommand
         context.Terminal.Say(
             azurite is null
                 ? $"ready: the app is serving {host.Service.Storage.Queues.Uri.GetLeftPart(UriPartial.Path)}. Ctrl+C stops it."
-                : $"ready: Azurite is on 127.0.0.1:{port}-{port + 2} with its data in {Path.GetFullPath(data)}, and the app is serving. Ctrl+C stops both."
+                : $"ready: Azurite is on 127.0.0.1:{port}-{port + 2} with its data in {Path.GetFullPath(data)}, "
+                    + "and the app is serving. Ctrl+C stops both."
         );
         if (azurite is not null && port != DefaultPort)
         {

@@ -112,7 +112,8 @@ internal sealed partial record SiteCsv(char Delimiter, IReadOnlyList<SiteEntry> 
         return most > 1
             ? best
             : throw new BadInputException(
-                $"{file.Name} has no header. A site file has a line with the columns id, capacity, reliability and unitCost, or is a JSON array."
+                $"{file.Name} has no header. A site file has a line with the columns id, capacity, "
+                    + "reliability and unitCost, or is a JSON array."
             );
     }
 

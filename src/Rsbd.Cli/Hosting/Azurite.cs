@@ -88,7 +88,8 @@ internal sealed partial class Azurite : IAsyncDisposable
         var errors = string.Join('\n', azurite._errors).Trim();
         throw errors.Contains("EADDRINUSE", StringComparison.Ordinal)
             ? new BadInputException(
-                $"One of the ports {options.Port} to {options.Port + 2} is in use. Pick others with --port, or use a running Azurite with --storage UseDevelopmentStorage=true."
+                $"One of the ports {options.Port} to {options.Port + 2} is in use. Pick others with --port, "
+                    + "or use a running Azurite with --storage UseDevelopmentStorage=true."
             )
             : new UnreachableServiceException($"Azurite did not start. It needs Node.js 20 or later.\n{errors}");
     }

@@ -36,7 +36,8 @@ internal sealed class DataFolder : IDisposable
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new BadInputException(
-                $"Cannot use the data folder '{path}': another 'rsbd dev' has it, or it cannot be written. A second one needs its own --data and --port."
+                $"Cannot use the data folder '{path}': another 'rsbd dev' has it, or it cannot be written. "
+                    + "A second one needs its own --data and --port."
             );
         }
     }

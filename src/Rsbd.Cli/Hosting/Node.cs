@@ -24,7 +24,8 @@ internal static class Node
         catch (Win32Exception)
         {
             throw new UnreachableServiceException(
-                $"'{program}' was not found. Azurite, the storage emulator, needs Node.js 20 or later with npm: install it from https://nodejs.org and run this again."
+                $"'{program}' was not found. Azurite, the storage emulator, "
+                    + "needs Node.js 20 or later with npm: install it from https://nodejs.org and run this again."
             );
         }
     }

@@ -106,7 +106,8 @@ internal static class OperatorViews
         terminal.Say((report.DroppedRows ?? []).Select(row => $"Dropped: the row {row}."));
         terminal.Say(
             report.Miscounts.Select(site =>
-                $"Fault: the site '{site.Site}' records {site.Recorded} in use, but its placements hold {site.Counted}. --repair mends this."
+                $"Fault: the site '{site.Site}' records {site.Recorded} in use, but its placements hold {site.Counted}. "
+                + "--repair mends this."
             )
         );
         terminal.Say([
@@ -126,12 +127,14 @@ internal static class OperatorViews
         {
             if (site.Used > site.Capacity && site.Capacity < edit.Before.Sites.Find(site.Id)?.Capacity)
             {
-                yield return $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. Nothing was evicted, and it takes nothing new.";
+                yield return $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. "
+                    + "Nothing was evicted, and it takes nothing new.";
             }
 
             if (edit.Before.UnreadableSites.ContainsKey(site.Id))
             {
-                yield return $"The damaged row of the site '{site.Id}' is mended. The site is {Words.Of(site.State)}, with {site.Used} in use.";
+                yield return $"The damaged row of the site '{site.Id}' is mended. The site is {Words.Of(site.State)}, "
+                    + $"with {site.Used} in use.";
             }
         }
 

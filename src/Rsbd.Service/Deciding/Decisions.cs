@@ -164,7 +164,8 @@ internal static class Decisions
     private static Reason TooLarge(Plan plan) =>
         new(
             ReasonCodes.PlanTooLarge,
-            $"The plan's {plan.Instances.Count} entries would pass the limit of {(MessageLimits.ResultBytes - ResultSize.Headroom) / 1024} KiB a result. "
+            $"The plan's {plan.Instances.Count} entries would pass the limit of "
+                + $"{(MessageLimits.ResultBytes - ResultSize.Headroom) / 1024} KiB a result. "
                 + "Use shorter names, a shorter chain or a lower target."
         );
 

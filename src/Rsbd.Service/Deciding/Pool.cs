@@ -38,7 +38,9 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     public bool IsOnUnreadableSite(Placement placement) =>
         placement.Instances.Any(held => UnreadableSites.ContainsKey(held.Site));
 
-    /// <summary>The pool with a stand-in for each unreadable site, which keeps its instances, counts them for nothing and has no room.</summary>
+    /// <summary>
+    /// The pool with a stand-in for each unreadable site, which keeps its instances, counts them for nothing and has no room.
+    /// </summary>
     public Pool WithStandIns() =>
         UnreadableSites.IsEmpty
             ? this

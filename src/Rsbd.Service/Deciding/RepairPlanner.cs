@@ -139,7 +139,8 @@ internal sealed class RepairPlanner
             ? Reason.Of(rejection, chain)
             : new(
                 ReasonCodes.PlanTooLarge,
-                $"The repair would pass the limit of {Limits.MaxPlanSites} sites a change or {MessageLimits.ResultBytes / 1024} KiB a result."
+                $"The repair would pass the limit of {Limits.MaxPlanSites} sites "
+                    + $"a change or {MessageLimits.ResultBytes / 1024} KiB a result."
             );
         return null;
     }

@@ -3,7 +3,9 @@ using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Deciding;
 
-/// <summary>All that a pool offered one chain at one moment. A search that failed in it fails in any room that it covers.</summary>
+/// <summary>
+/// All that a pool offered one chain at one moment. A search that failed in it fails in any room that it covers.
+/// </summary>
 /// <param name="LeastUseful">A site with less free is of no use to the chain. Null where no free capacity would be.</param>
 /// <param name="MaxPerSite">The pool's δ.</param>
 /// <param name="Sites">By id: the sites with that much free, and those that the chain is on.</param>

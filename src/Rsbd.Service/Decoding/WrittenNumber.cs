@@ -50,7 +50,8 @@ internal readonly partial record struct WrittenNumber(string Text, decimal? With
                 _ => throw new UnreadableException(
                     string.Create(
                         CultureInfo.InvariantCulture,
-                        $"is '{Names.Excerpt(Text)}', which could mean {Math.Min(WithPoint!.Value, WithComma!.Value):0.###} or {Math.Max(WithPoint.Value, WithComma.Value):0}; write it without a thousands separator or without three decimals"
+                        $"is '{Names.Excerpt(Text)}', which could mean {Math.Min(WithPoint!.Value, WithComma!.Value):0.###} or "
+                            + $"{Math.Max(WithPoint.Value, WithComma.Value):0}; write it without a thousands separator or without three decimals"
                     )
                 ),
             };

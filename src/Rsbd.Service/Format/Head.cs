@@ -24,7 +24,8 @@ internal sealed record Head
     public required Guid Birth { get; init; }
 
     /// <summary>
-    /// The number of the last commit, or claim to a turn. The fields that end in <c>At</c> hold such numbers, not times; 0 is none.
+    /// The number of the last commit, or claim to a turn. The fields that end in <c>At</c> hold such numbers, not times; 0 is
+    /// none.
     /// </summary>
     public long Seq { get; init; }
 
@@ -52,7 +53,9 @@ internal sealed record Head
 
     public RecentChanges Recent { get; init; } = RecentChanges.None;
 
-    /// <summary><see cref="RecheckAt"/> and <see cref="RetryAt"/> are the markers: each stays set until its repairs are done.</summary>
+    /// <summary>
+    /// <see cref="RecheckAt"/> and <see cref="RetryAt"/> are the markers: each stays set until its repairs are done.
+    /// </summary>
     public bool AsksForRepairs => RecheckAt > 0 || RetryAt > 0;
 
     /// <returns>Null where a column cannot be read. The three that cannot be rebuilt are checked first.</returns>
@@ -62,7 +65,8 @@ internal sealed record Head
         if (row.Whole(nameof(Format)) is > Format and var format)
         {
             throw new NewerFormatException(
-                $"The pool '{pool}' is stored in format {format}, and this version reads format {Format}. Upgrade Rsbd; nothing was changed."
+                $"The pool '{pool}' is stored in format {format}, and this version reads format {Format}. Upgrade Rsbd; "
+                    + "nothing was changed."
             );
         }
 
@@ -103,7 +107,9 @@ internal sealed record Head
         };
     }
 
-    /// <summary>A head in place of a damaged one. It assumes that anything may have changed, and that every repair is due.</summary>
+    /// <summary>
+    /// A head in place of a damaged one. It assumes that anything may have changed, and that every repair is due.
+    /// </summary>
     public static Head Rebuilt(Guid birth, long seq, PoolSettings settings, long waiting) =>
         new()
         {

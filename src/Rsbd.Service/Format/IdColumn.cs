@@ -3,7 +3,9 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Format;
 
-/// <summary>The column that repeats the id in a row's key. It is needed only where the id is so long that the key is a hash.</summary>
+/// <summary>
+/// The column that repeats the id in a row's key. It is needed only where the id is so long that the key is a hash.
+/// </summary>
 internal static class IdColumn
 {
     /// <param name="row">The row.</param>

@@ -11,7 +11,9 @@ namespace Rsbd.Service.Format;
 /// <summary>What a placement held from commit <paramref name="Since"/> until its loads last changed.</summary>
 internal sealed record EarlierLoads(long Since, Dictionary<string, Quantity> Loads);
 
-/// <summary>A placement's row. It remembers one step of its past, which lets an audit count the ledger as of one commit.</summary>
+/// <summary>
+/// A placement's row. It remembers one step of its past, which lets an audit count the ledger as of one commit.
+/// </summary>
 /// <param name="Placement">The placement.</param>
 /// <param name="CreatedAt">The commit that first wrote it.</param>
 /// <param name="LoadsSince">The commit that last changed what it holds.</param>
@@ -117,13 +119,12 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         {
             return hasIdentity
                 && placement
-                    is
-                {
-                    Status: Status.Rejected or Status.Released or Status.Expired,
-                    ForgetAt: not null,
-                    Instances: [],
-                    IsWaiting: false
-                };
+                    is {
+                        Status: Status.Rejected or Status.Released or Status.Expired,
+                        ForgetAt: not null,
+                        Instances: [],
+                        IsWaiting: false
+                    };
         }
 
         var hasLease = (placement.LeaseSeconds ?? placement.RenewedSeconds) is not null;

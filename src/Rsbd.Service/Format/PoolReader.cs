@@ -20,7 +20,9 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
 
     /// <summary>The pool's head. One whose bookkeeping is damaged is rebuilt, and the pool's next commit stores that.</summary>
     /// <returns>Null where there is no such pool.</returns>
-    /// <exception cref="DamagedRowException">The head is gone, or has lost its format, its commit number or its settings.</exception>
+    /// <exception cref="DamagedRowException">
+    /// The head is gone, or has lost its format, its commit number or its settings.
+    /// </exception>
     public async Task<Head?> HeadAsync(CancellationToken cancel)
     {
         var row = await table.FindAsync(Partition, Keys.Head, cancel);
@@ -98,7 +100,9 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
     public IAsyncEnumerable<TableEntity> RowsAsync(string prefix, CancellationToken cancel) =>
         RangeAsync(prefix, Keys.After(prefix), null, null, cancel);
 
-    /// <summary>The one filter on a column. A row whose Seq another client has spoilt since then is found by its timestamp.</summary>
+    /// <summary>
+    /// The one filter on a column. A row whose Seq another client has spoilt since then is found by its timestamp.
+    /// </summary>
     public IAsyncEnumerable<TableEntity> SitesWrittenAfterAsync(Head head, CancellationToken cancel)
     {
         var filter = TableClient.CreateQueryFilter(

@@ -35,7 +35,7 @@ internal sealed record SiteRow(
             Enum.GetValues<SiteState>()
                 .Cast<SiteState?>()
                 .FirstOrDefault(state => $"{state}".Equals(stateText?.Trim(), StringComparison.OrdinalIgnoreCase)),
-            Amount(nameof(Used))
+            Amount(nameof(Used)) is { Value: <= 100 * Quantity.MaxValue } used ? used : null
         )
         {
             Seq = row.Whole(nameof(Seq)),

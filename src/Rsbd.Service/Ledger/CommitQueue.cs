@@ -9,10 +9,14 @@ namespace Rsbd.Service.Ledger;
 /// <param name="onIdle">Called each time that the queue has run empty.</param>
 internal sealed class CommitQueue(Committer committer, TimeProvider time, Action onIdle)
 {
-    /// <summary>A group this large is worth a commit at once. It is half of what host.json lets one host handle at a time.</summary>
+    /// <summary>
+    /// A group this large is worth a commit at once. It is half of what host.json lets one host handle at a time.
+    /// </summary>
     private const int FullGroup = 32;
 
-    /// <summary>The least time between commits of smaller groups, while the pool is <see cref="ContentionState.Shared"/>.</summary>
+    /// <summary>
+    /// The least time between commits of smaller groups, while the pool is <see cref="ContentionState.Shared"/>.
+    /// </summary>
     private static readonly TimeSpan GatherTime = TimeSpan.FromMilliseconds(400);
 
     private readonly Lock _lock = new();

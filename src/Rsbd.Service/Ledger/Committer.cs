@@ -70,7 +70,9 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
     public ContentionState ContentionState => _contention.State;
 
     /// <summary>Answers at least the first of the waiting operations, and as many more as fit one transaction.</summary>
-    /// <param name="takeGroup">Gives each attempt's operations, so that those that arrive during a lost one join the next.</param>
+    /// <param name="takeGroup">
+    /// Gives each attempt's operations, so that those that arrive during a lost one join the next.
+    /// </param>
     public async Task CommitAsync(Func<IReadOnlyList<PendingOperation>> takeGroup)
     {
         IReadOnlyList<PendingOperation> group = [];
@@ -198,7 +200,9 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
         }
     }
 
-    /// <summary>Where one operation may have caused the error, each is tried alone, so that the others do not fail with it.</summary>
+    /// <summary>
+    /// Where one operation may have caused the error, each is tried alone, so that the others do not fail with it.
+    /// </summary>
     private async Task FailOrRetryAloneAsync(IReadOnlyList<PendingOperation> group, Exception error)
     {
         var oneMayBeAtFault =

@@ -12,8 +12,8 @@ internal enum ContentionState
     Alone,
 
     /// <summary>
-    /// The last read of the head showed a commit that the host had not made. The host reads the head before it decides, and gathers
-    /// small groups into fewer commits, since each commit makes every other host catch up.
+    /// The last read of the head showed a commit that the host had not made. The host reads the head before it decides, and
+    /// gathers small groups into fewer commits, since each commit makes every other host catch up.
     /// </summary>
     Shared,
 
@@ -30,7 +30,9 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
     /// <summary>Among equals chance is fair enough, and earlier claims would only add writes.</summary>
     private static readonly TimeSpan StarvedAfter = TimeSpan.FromSeconds(4);
 
-    /// <summary>Longer than a group takes to plan and commit. A claimant that dies delays the others once, by this much.</summary>
+    /// <summary>
+    /// Longer than a group takes to plan and commit. A claimant that dies delays the others once, by this much.
+    /// </summary>
     private static readonly TimeSpan TurnLength = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(40);
 

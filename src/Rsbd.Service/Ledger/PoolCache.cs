@@ -4,7 +4,9 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Ledger;
 
-/// <summary>How far a host may rely on its copy of a pool. <see cref="Committer"/> explains how the states follow each other.</summary>
+/// <summary>
+/// How far a host may rely on its copy of a pool. <see cref="Committer"/> explains how the states follow each other.
+/// </summary>
 internal enum CacheState
 {
     /// <summary>It is empty or may be behind, and must be refreshed before anything is decided on it.</summary>

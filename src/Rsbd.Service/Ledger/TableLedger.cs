@@ -5,8 +5,8 @@ using Rsbd.Service.Format;
 namespace Rsbd.Service.Ledger;
 
 /// <summary>
-/// The way to change a pool's sites, settings and placements. Each pool has a <see cref="CommitQueue"/> of its own, and <see cref="Committer"/> explains
-/// how a change is committed.
+/// The way to change a pool's sites, settings and placements. Each pool has a <see cref="CommitQueue"/> of its own, and
+/// <see cref="Committer"/> explains how a change is committed.
 /// </summary>
 internal sealed class TableLedger(TableClient table, LedgerOptions options)
 {

@@ -181,7 +181,9 @@ internal sealed record Transaction(Snapshot Snapshot)
 
     private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckAt = _seq } : Head;
 
-    /// <summary>Whether a site in use gets worse, or comes back from a damaged row with figures that no chain was judged by.</summary>
+    /// <summary>
+    /// Whether a site in use gets worse, or comes back from a damaged row with figures that no chain was judged by.
+    /// </summary>
     private bool MayHurtChains(Site site) =>
         site.Used != default
         && (

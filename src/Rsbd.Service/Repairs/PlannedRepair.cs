@@ -5,7 +5,9 @@ using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Repairs;
 
-/// <summary>A repair that was planned outside the ledger, so that no request waited for it. Its commit checks that it still fits.</summary>
+/// <summary>
+/// A repair that was planned outside the ledger, so that no request waited for it. Its commit checks that it still fits.
+/// </summary>
 /// <param name="Chain">The chain, as it was when the repair was planned.</param>
 /// <param name="Basis">The head that it was planned on.</param>
 /// <param name="Repair">The repair.</param>

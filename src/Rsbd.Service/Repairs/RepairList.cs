@@ -3,14 +3,20 @@ using Rsbd.Service.Format;
 
 namespace Rsbd.Service.Repairs;
 
-/// <summary>The repairs that a pool needs, most urgent first. It is worked out from the rows alone, so any process can take it up.</summary>
+/// <summary>
+/// The repairs that a pool needs, most urgent first. It is worked out from the rows alone, so any process can take it up.
+/// </summary>
 /// <param name="Untried">Chains that a site's change has hit, or that have not been tried in the room that there is now.</param>
-/// <param name="Hard">Chains whose try in this room was cut short. The one that has waited longest for a search comes first.</param>
+/// <param name="Hard">
+/// Chains whose try in this room was cut short. The one that has waited longest for a search comes first.
+/// </param>
 internal sealed record RepairList(Queue<RepairCandidate> Untried, Queue<RepairCandidate> Hard)
 {
     private const int ReadsAtOnce = 32;
 
-    /// <summary>Each release can renew the retries, so only this many may come before the chains that a change has just hit.</summary>
+    /// <summary>
+    /// Each release can renew the retries, so only this many may come before the chains that a change has just hit.
+    /// </summary>
     private const int MostRetriesFirst = 500;
 
     public bool IsEmpty => Untried.Count + Hard.Count == 0;

@@ -6,7 +6,9 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Repairs;
 
-/// <summary>How long a turn goes on with each part of the <see cref="RepairList"/>, counted from when that was first read.</summary>
+/// <summary>
+/// How long a turn goes on with each part of the <see cref="RepairList"/>, counted from when that was first read.
+/// </summary>
 internal sealed record TurnLimits(TimeSpan Untried, TimeSpan Hard);
 
 /// <summary>How many chains a turn changed, by the state that it left them in, and whether searches are still due.</summary>
@@ -33,7 +35,9 @@ internal sealed class RepairTurn(
     /// <summary>A transaction holds this many even of the largest waiting rows.</summary>
     private const int TriesATransaction = 50;
 
-    /// <summary>A process searches for one hard chain at a time, whatever its pool, which leaves the other cores to requests.</summary>
+    /// <summary>
+    /// A process searches for one hard chain at a time, whatever its pool, which leaves the other cores to requests.
+    /// </summary>
     private static readonly SemaphoreSlim HardSearch = new(1);
 
     private readonly PoolReader _reader = ledger.Reader(pool);

@@ -7,7 +7,9 @@ using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Service.Requests;
 
-/// <summary>What a request's commit leaves to do once the request has its answer: news to send, and wake-ups to ask for.</summary>
+/// <summary>
+/// What a request's commit leaves to do once the request has its answer: news to send, and wake-ups to ask for.
+/// </summary>
 internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry outageRetry, TimeProvider time)
 {
     /// <summary>Repeats are common and seldom hide any work, so many share one wake-up.</summary>

@@ -33,7 +33,9 @@ internal sealed record KeptRequest(string MessageId, DateTime KeptAt, Request? R
     }
 }
 
-/// <summary>Keeps such messages in the table, where they outlive the queue's 7 days, until an operator sends or drops them.</summary>
+/// <summary>
+/// Keeps such messages in the table, where they outlive the queue's 7 days, until an operator sends or drops them.
+/// </summary>
 internal sealed class KeptRequests(TableClient table, Action<DamagedRow> onDamage)
 {
     public Task KeepAsync(KeptRequest kept, CancellationToken cancel) =>

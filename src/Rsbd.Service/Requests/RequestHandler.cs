@@ -48,7 +48,9 @@ internal sealed class RequestHandler(
         }
     }
 
-    /// <returns>False where it needs a damaged row. No later delivery would do better, so it has been answered and kept.</returns>
+    /// <returns>
+    /// False where it needs a damaged row. No later delivery would do better, so it has been answered and kept.
+    /// </returns>
     public async Task<bool> TryHandleAsync(Request request, string messageId, DateTime sentAt, CancellationToken cancel)
     {
         using var scope = Scope(logger, request.Id, request.Pool);

@@ -85,7 +85,9 @@ internal static class Columns
         return text.ToString();
     }
 
-    /// <summary>The JSON in a row's data, or null where it has been altered or is not that of a <typeparamref name="T"/>.</summary>
+    /// <summary>
+    /// The JSON in a row's data, or null where it has been altered or is not that of a <typeparamref name="T"/>.
+    /// </summary>
     public static T? DataAs<T>(this TableEntity row)
         where T : class
     {

@@ -69,7 +69,8 @@ internal sealed class StorageAccount
                             section["accountName"] is { } name
                                 ? $"https://{name}.{service}.core.windows.net"
                                 : throw new BadInputException(
-                                    $"Set {StorageNames.Connection} to a connection string, or {StorageNames.Connection}__{service}ServiceUri for an identity."
+                                    $"Set {StorageNames.Connection} to a connection string, "
+                                        + $"or {StorageNames.Connection}__{service}ServiceUri for an identity."
                                 )
                         )
                 );

@@ -10,12 +10,16 @@ namespace Rsbd.Service.Upkeep;
 /// <summary>What time alone does to placements: leases end, and ended ids are forgotten.</summary>
 internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSender news, TimeProvider time)
 {
-    /// <summary>A renewal that a host has just taken from the queue cannot be seen there, and gets this long to be committed.</summary>
+    /// <summary>
+    /// A renewal that a host has just taken from the queue cannot be seen there, and gets this long to be committed.
+    /// </summary>
     public static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
     private const int InFlight = 200;
 
-    /// <summary>Past this many ended ids and <see cref="LookAhead"/>, the search for the next lease is left to later sweeps.</summary>
+    /// <summary>
+    /// Past this many ended ids and <see cref="LookAhead"/>, the search for the next lease is left to later sweeps.
+    /// </summary>
     private const int LookAheadRows = 1000;
     private const int ReadsAtOnce = 20;
 
@@ -24,7 +28,9 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
     private static readonly TimeSpan TurnLength = TimeSpan.FromSeconds(10);
 
     /// <summary>Ends the leases that have run out, and then forgets ids, for as long as a turn lasts.</summary>
-    /// <returns>When to do so again, or null where no lease is near. Forgetting is never urgent, so it waits for the sweep.</returns>
+    /// <returns>
+    /// When to do so again, or null where no lease is near. Forgetting is never urgent, so it waits for the sweep.
+    /// </returns>
     public async Task<DateTime?> RunAsync(PoolReader reader, CancellationToken cancel)
     {
         var dueBy = time.Now() - Grace;

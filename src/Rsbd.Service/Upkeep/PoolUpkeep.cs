@@ -43,7 +43,9 @@ internal sealed class PoolUpkeep(
         return RunAsync(pool, [SendNewsAsync, ExpireAsync, RepairAsync, SendNewsAsync], cancel);
     }
 
-    /// <summary>Does what a lost wake-up left undone. Repairs get a wake-up of their own, so that they hold up no other pool.</summary>
+    /// <summary>
+    /// Does what a lost wake-up left undone. Repairs get a wake-up of their own, so that they hold up no other pool.
+    /// </summary>
     public Task SweepAsync(string pool, CancellationToken cancel) =>
         RunAsync(pool, [ExpireAsync, SendNewsAsync, WakeForRepairsAsync, ReportDamagedSitesAsync], cancel);
 

@@ -5,7 +5,9 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Upkeep;
 
-/// <summary>The safety net: it visits every pool, forgets ended ids, and makes up for any wake-up that was lost or never sent.</summary>
+/// <summary>
+/// The safety net: it visits every pool, forgets ended ids, and makes up for any wake-up that was lost or never sent.
+/// </summary>
 internal sealed partial class Sweep(PoolList pools, PoolUpkeep upkeep, OutageRetry outageRetry, ILogger logger)
 {
     private const int PoolsAtOnce = 8;

@@ -6,7 +6,9 @@ using Azure.Storage.Queues;
 
 namespace Rsbd.Service.Tests.Support;
 
-/// <summary>Makes delayed messages on <c>sfc-upkeep</c> follow the test's clock. They lie on the real queue, hidden until it says so.</summary>
+/// <summary>
+/// Makes delayed messages on <c>sfc-upkeep</c> follow the test's clock. They lie on the real queue, hidden until it says so.
+/// </summary>
 internal sealed class DelayedMessages(TimeProvider time) : HttpPipelineSynchronousPolicy
 {
     private static readonly Regex Delay = new("(?<=visibilitytimeout=)[0-9]+");

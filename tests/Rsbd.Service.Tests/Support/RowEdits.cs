@@ -18,7 +18,9 @@ internal static class RowEdits
     /// <param name="world">The account.</param>
     /// <param name="name">The partition and the start of the row's key, with a slash between them.</param>
     /// <param name="column">The column to change, or "" to delete the row.</param>
-    /// <param name="value">Its new value. Null deletes it, "cut" takes its last character, and "-TEXT" takes that text out of it.</param>
+    /// <param name="value">
+    /// Its new value. Null deletes it, "cut" takes its last character, and "-TEXT" takes that text out of it.
+    /// </param>
     /// <returns>The row's whole name.</returns>
     public static async Task<string> EditRowAsync(this World world, string name, string column, object? value)
     {

@@ -1,0 +1,128 @@
+using Azure.Data.Tables;
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Cli.Admin;
+
+/// <summary>Puts sites' rows and counts right while traffic flows. No step frees capacity that may be in use.</summary>
+internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount recount)
+{
+    /// <summary>Makes each site's use the sum of what is on it, and has every chain rechecked.</summary>
+    /// <returns>The miscounts that it mended.</returns>
+    public async Task<IReadOnlyList<Miscount>> MendCountsAsync(string pool, CancellationToken cancel)
+    {
+        List<Miscount>? found = null;
+        while (true)
+        {
+            // Once every host has read the rows as they are, traffic moves a site's record and its count alike,
+            // so the difference found at one commit is still the difference at a later one.
+            await ReloadAsync(pool, cancel);
+            var count = await recount.CountAsync(pool, cancel);
+            found ??= [.. count.Miscounts];
+            if (!count.Miscounts.Any())
+            {
+                return found;
+            }
+
+            await ledger.ChangeAsync(
+                pool,
+                now => now.Head.SitesEditedAt > count.Snapshot.Head.Seq ? null : Corrected(now.Pool, count.Miscounts),
+                cancel
+            );
+        }
+    }
+
+    /// <summary>
+    /// Has every host find out which sites' rows are damaged. Until then, one that has a site cached keeps using it, and
+    /// writes it back as it knew it. An auditor who may only read cannot do this.
+    /// </summary>
+    public async Task SetDamagedSitesAsideAsync(string pool, CancellationToken cancel)
+    {
+        try
+        {
+            await ledger.ChangeAsync(pool, _ => new Change.Reload(Rechecks: false), cancel);
+        }
+        catch (Azure.RequestFailedException error) when (error.Status == 403)
+        {
+            // The report is still true of the rows.
+        }
+    }
+
+    /// <summary>Gives damaged sites the values that an operator supplies. One that still lacks another stays damaged.</summary>
+    public async Task AmendSitesAsync(string pool, IEnumerable<SiteRow> amendments, CancellationToken cancel)
+    {
+        var whole = new List<Site>();
+        await ReloadAsync(pool, cancel);
+        foreach (var amendment in amendments)
+        {
+            var stored = await SiteRowAsync(pool, amendment.Id!, cancel);
+            if (stored.With(amendment).ToSite() is { } site)
+            {
+                whole.Add(site);
+            }
+            else
+            {
+                await table.UpsertEntityAsync(amendment.ToColumns(Keys.Partition(pool)), TableUpdateMode.Merge, cancel);
+            }
+        }
+
+        await MendSitesAsync(pool, whole, cancel);
+    }
+
+    /// <summary>Writes sites over their damaged rows, each with the use that its chains account for.</summary>
+    public async Task MendSitesAsync(string pool, IReadOnlyList<Site> sites, CancellationToken cancel)
+    {
+        // After this no host books anything on them, so what is counted can only be too much, which the last step mends.
+        await ReloadAsync(pool, cancel);
+        var holdings = await recount.HoldingsAsync(pool, cancel);
+        foreach (var site in sites)
+        {
+            var counted = holdings.BySite.GetValueOrDefault(site.Id);
+            var mayBeUsed = holdings.IsComplete ? counted : (await SiteRowAsync(pool, site.Id, cancel)).Used ?? site.Capacity;
+            var mended = site with { Used = mayBeUsed > counted ? mayBeUsed : counted };
+            await ledger.ChangeAsync(
+                pool,
+                now => now.Pool.Sites.Find(site.Id) is null ? new Change.PutSites([mended]) : null,
+                cancel
+            );
+        }
+
+        await MendCountsAsync(pool, cancel);
+    }
+
+    public async Task DropSiteAsync(string pool, string id, CancellationToken cancel)
+    {
+        await ReloadAsync(pool, cancel);
+        await ledger.ChangeAsync(
+            pool,
+            now => now.Pool.UnreadableSites.ContainsKey(id) ? new Change.RemoveSite(id) : null,
+            cancel
+        );
+    }
+
+    private static Change.PutSites? Corrected(Pool pool, IEnumerable<Miscount> miscounts)
+    {
+        Site[] sites =
+        [
+            .. from miscount in miscounts.Take(Limits.MaxPlanSites)
+            let site = pool.Sites.Find(miscount.Site)
+            where site is not null
+            select site with
+            {
+                Used = site.Used + miscount.Counted - miscount.Recorded,
+            },
+        ];
+        return sites.Length > 0 ? new(sites) : null;
+    }
+
+    private Task<Snapshot?> ReloadAsync(string pool, CancellationToken cancel) =>
+        ledger.ChangeAsync(pool, _ => new Change.Reload(Rechecks: true), cancel);
+
+    private async Task<SiteRow> SiteRowAsync(string pool, string id, CancellationToken cancel) =>
+        SiteRow.From(
+            await table.FindAsync(Keys.Partition(pool), Keys.Site(id), cancel) ?? new(Keys.Partition(pool), Keys.Site(id))
+        );
+}
