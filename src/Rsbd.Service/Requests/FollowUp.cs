@@ -13,7 +13,7 @@ namespace Rsbd.Service.Requests;
 internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry outageRetry, TimeProvider time)
 {
     /// <summary>Repeats are common and seldom hide any work, so many share one wake-up.</summary>
-    private static readonly TimeSpan AfterRepeat = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan AfterRepeat = TimeSpan.FromSeconds(30);
 
     public async Task RunAsync(Request request, Committed<Result> committed, CancellationToken cancel)
     {
