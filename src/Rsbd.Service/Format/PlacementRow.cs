@@ -119,12 +119,13 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         {
             return hasIdentity
                 && placement
-                    is {
-                        Status: Status.Rejected or Status.Released or Status.Expired,
-                        ForgetAt: not null,
-                        Instances: [],
-                        IsWaiting: false
-                    };
+                    is
+                {
+                    Status: Status.Rejected or Status.Released or Status.Expired,
+                    ForgetAt: not null,
+                    Instances: [],
+                    IsWaiting: false
+                };
         }
 
         var hasLease = (placement.LeaseSeconds ?? placement.RenewedSeconds) is not null;
