@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Azure.Data.Tables;
 using Azure.Storage.Queues.Models;
 using Rsbd.Cli.Admin;
@@ -9,7 +10,7 @@ namespace Rsbd.Service.Tests;
 /// Every kind of fault, at every storage call, of each kind of change to the table. That takes minutes, so
 /// <see cref="TestDepth"/> decides whether all cases run.
 /// </summary>
-public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
+public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixture<AzuriteFixture>, IClassFixture<FaultLanes>
 {
     private const int SampleSize = 3;
 
@@ -107,6 +108,13 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         ["add gateway"] = Operator(admin => admin.Gateways.AddAsync("gw", TimeSpan.FromDays(1), default), "kept 1 Accepted"),
     };
 
+    private enum CallKind
+    {
+        Read,
+        Query,
+        Write,
+    }
+
     private enum Fault
     {
         NotSent,
@@ -127,27 +135,39 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [MemberData(nameof(Names))]
     public async Task After_any_fault_every_request_has_its_answer_and_the_ledger_is_sound(string name)
     {
-        var world = azurite.Empty();
-        world.Speed = 10;
+        var worlds = TestDepth.IsFull ? lanes.Worlds() : [azurite.Empty()];
+        Array.ForEach(worlds, world => world.Speed = 10);
         var scene = Scenes[name];
-        var calls = await PlayAsync(world, scene, null, -1);
+        var calls = await PlayAsync(worlds[0], scene, null, -1);
 
         Assert.True(calls.Count >= 3);
         (int At, Fault Fault)[] cases =
         [
-            .. from call in calls.Index()
-            from fault in Enum.GetValues<Fault>()
-            where call.Item || fault != Fault.EmptyPage
-            select (call.Index, fault),
+            .. calls.SelectMany((call, at) => FaultsFor(scene, call, at).Select(fault => (at, fault))),
         ];
         new Random(name.Sum(letter => letter)).Shuffle(cases);
-        foreach (var (at, fault) in TestDepth.IsFull ? cases : cases.Take(SampleSize))
+        var toPlay = new ConcurrentQueue<(int At, Fault Fault)>(TestDepth.IsFull ? cases : cases.Take(SampleSize));
+        await Task.WhenAll(worlds.Select(PlayAllAsync));
+
+        async Task PlayAllAsync(World world)
         {
-            if (await Record.ExceptionAsync(() => PlayAsync(world, scene, fault, at)) is { } error)
+            while (toPlay.TryDequeue(out var next))
             {
-                Assert.Fail($"{fault} at call {at} of {name}: {error}");
+                var error = await Record.ExceptionAsync(() => PlayAsync(world, scene, next.Fault, next.At));
+                Assert.True(error is null, $"{next.Fault} at call {next.At} of {name}: {error}");
             }
         }
+    }
+
+    /// <summary>
+    /// A command stops at a read that fails, whatever the cause, and is run again. So its reads take the faults in turn, and
+    /// every other call takes them all.
+    /// </summary>
+    private static IEnumerable<Fault> FaultsFor(Scene scene, CallKind call, int at)
+    {
+        Fault[] any = [.. Enum.GetValues<Fault>().Except([Fault.EmptyPage])];
+        var faults = scene.IsCommand && call != CallKind.Write ? [any[at % any.Length]] : any;
+        return call == CallKind.Query ? faults.Append(Fault.EmptyPage) : faults;
     }
 
     private static Scene Message(Request request, string ends) =>
@@ -189,8 +209,8 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         }
     }
 
-    /// <returns>For each storage call made, whether it was a query.</returns>
-    private static async Task<List<bool>> PlayAsync(World world, Scene scene, Fault? fault, int at)
+    /// <returns>The storage calls made.</returns>
+    private static async Task<List<CallKind>> PlayAsync(World world, Scene scene, Fault? fault, int at)
     {
         await world.Storage.Table.DeleteAsync();
         world.Seen.Clear();
@@ -212,7 +232,7 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         world.Hosts[0] = world.NewService();
         world.Now += scene.Wait;
 
-        var calls = new List<bool>();
+        var calls = new List<CallKind>();
         var message = world.Message(scene.Request ?? Place("unused"));
         var faults = new Faults(
             async (request, send) =>
@@ -220,7 +240,11 @@ public class FaultTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                 int call;
                 lock (calls)
                 {
-                    calls.Add(Faults.IsQuery(request));
+                    calls.Add(
+                        Faults.IsQuery(request) ? CallKind.Query
+                        : request.Method == HttpMethod.Get ? CallKind.Read
+                        : CallKind.Write
+                    );
                     call = calls.Count - 1;
                 }
 
