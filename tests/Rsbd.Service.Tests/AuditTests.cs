@@ -21,7 +21,7 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         var report = await world
             .NewAdmin(Faults.BetweenPages(() => next < 6 ? world.AskAsync(Place($"p{next++}")) : Task.CompletedTask).Attach)
-            .Audit.MendAsync(Pool, default);
+            .Audit.MendAsync(Pool, [], default);
 
         Assert.True(report.Clean);
         Assert.Contains(report.Mended!, site => site.Site == "d");
@@ -40,7 +40,7 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             Assert.Single((await world.Admin.Audit.RunAsync(Pool, default)).Faults),
             StringComparison.Ordinal
         );
-        Assert.True((await world.Admin.Audit.MendAsync(Pool, default)).Clean);
+        Assert.True((await world.Admin.Audit.MendAsync(Pool, [], default)).Clean);
     }
 
     [Fact]

@@ -131,7 +131,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         await new UpkeepJob(Resend: failed.MessageId).SendAsync(world.Storage, default);
         Assert.Equal(Status.Failed, Assert.Single(await world.UpkeepAsync()).Status);
-        Assert.True((await world.Admin.Audit.MendAsync(Pool, default)).Clean);
+        Assert.True((await world.Admin.Audit.MendAsync(Pool, [], default)).Clean);
         await new UpkeepJob(Resend: failed.MessageId).SendAsync(world.Storage, default);
         Assert.Equal(["b", "c"], Assert.Single(await world.UpkeepAsync()).Instances!.Select(entry => entry.Site));
         await world.AssertSoundAsync(ChainOf);
@@ -146,7 +146,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.UpkeepAsync();
         var row = await world.EditRowAsync(Here + prefix, "", null);
         Assert.Equal([row], (await world.Admin.Audit.RunAsync(Pool, default)).DamagedRows);
-        Assert.True((await world.Admin.Audit.MendAsync(Pool, default)).Clean);
+        Assert.True((await world.Admin.Audit.MendAsync(Pool, [], default)).Clean);
         await world.EditRowAsync(row, "", null);
 
         Assert.Equal(Status.Released, (await world.AskAsync(Release(id))).Status);
@@ -162,7 +162,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.Storage.Table.PutAsync(earlier!, default);
 
         Assert.Equal([Here + "head"], (await world.Admin.Audit.RunAsync(Pool, default)).DamagedRows);
-        Assert.True((await world.Admin.Audit.MendAsync(Pool, default)).Clean);
+        Assert.True((await world.Admin.Audit.MendAsync(Pool, [], default)).Clean);
         Assert.Equal([20m, 30, 10, 0, 500], await world.UsedAsync());
     }
 
@@ -186,7 +186,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.EditRowAsync(Here + "s-b", "Used", null);
         var placement = await world.EditRowAsync(Here + "p-leased", "Data0", "cut");
 
-        await world.Admin.Audit.MendAsync(Pool, default);
+        await world.Admin.Audit.MendAsync(Pool, [], default);
         Assert.Equal([20m, 99, 0, 0, 500], await world.UsedAsync());
         await world.Admin.Audit.MendAsync(Pool, [placement], default);
         Assert.Equal([10m, 10, 0, 0, 500], await world.UsedAsync());

@@ -100,7 +100,7 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
             "kept 1 Accepted"
         ),
         ["remove site"] = Operator(RemoveAsync, "kept 1 Accepted"),
-        ["mend counts"] = Operator(admin => admin.Audit.MendAsync(Pool, default), "kept 1 Accepted") with
+        ["mend counts"] = Operator(admin => admin.Audit.MendAsync(Pool, [], default), "kept 1 Accepted") with
         {
             Before = world =>
                 world.Storage.Table.UpsertEntityAsync(new TableEntity(Keys.Partition(Pool), Keys.Site("a")) { ["Used"] = 1L }),

@@ -22,8 +22,6 @@ internal sealed class Audit(Recount recount, DamageSearch search, SiteMender men
     }
 
     /// <summary>Mends what can be mended, finishes any repairs that are due, and audits again.</summary>
-    public Task<AuditReport> MendAsync(string pool, CancellationToken cancel) => MendAsync(pool, [], cancel);
-
     /// <param name="pool">The pool.</param>
     /// <param name="drop">The names of damaged rows to give up.</param>
     /// <param name="cancel">Cuts it short. Running it again is safe.</param>

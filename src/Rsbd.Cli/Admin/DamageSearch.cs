@@ -82,7 +82,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
         }
         catch (DamagedRowException stopped)
         {
-            const string Advice = "The pool serves no request until --repair rebuilds it. ";
+            const string Advice = "The pool serves no request until --repair rebuilds it.";
             return [Mendable(stopped.Row) with { Advice = Advice }];
         }
     }

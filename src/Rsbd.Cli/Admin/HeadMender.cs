@@ -20,10 +20,7 @@ internal static class HeadMender
         var waiting = rows.Count(row => row.Key.StartsWith(Keys.Waiting, StringComparison.Ordinal));
         var settings = stored is null ? null : Head.SettingsOf(stored);
         var head = Head.Rebuilt(Guid.NewGuid(), rows.Max(row => row.Commit) + 1, settings ?? new(), waiting).ToRow(partition);
-        var write = stored is null
-            ? table.AddEntityAsync(head, cancel)
-            : table.UpdateEntityAsync(head, stored.ETag, TableUpdateMode.Replace, cancel);
-        await write.UnlessConflictAsync();
+        await table.TryWriteAsync(head, stored?.ETag, cancel);
     }
 
     /// <summary>The latest commit that a row speaks of, or 0.</summary>

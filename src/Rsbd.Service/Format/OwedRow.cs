@@ -27,8 +27,7 @@ internal sealed record OwedRow(string Key, IReadOnlyList<OwedResult> Results)
     public static OwedRow? From(TableEntity row, Action<DamagedRow> onDamage)
     {
         static bool IsWhole(OwedResult? owed) =>
-            owed is { Result: { Id: not null, Pool: not null, Revision: > 0 } }
-            && (owed.ReplyTo is null || Names.Gateway(owed.ReplyTo) == owed.ReplyTo);
+            owed is { Result: { Id: not null, Pool: not null, Revision: > 0 } } && Names.IsReplyTo(owed.ReplyTo);
 
         if (row.DataAs<OwedResult[]>() is not { } results || !results.All(IsWhole))
         {

@@ -113,8 +113,7 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     /// <summary>Whether Rsbd could have written it. For a row with no checksum, nothing else can tell.</summary>
     private static bool IsPossible(Placement placement)
     {
-        var hasIdentity =
-            placement.Revision > 0 && (placement.ReplyTo is null || Names.Gateway(placement.ReplyTo) == placement.ReplyTo);
+        var hasIdentity = placement.Revision > 0 && Names.IsReplyTo(placement.ReplyTo);
         if (!placement.IsLive)
         {
             return hasIdentity

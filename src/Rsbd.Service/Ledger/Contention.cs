@@ -76,7 +76,7 @@ internal sealed class Contention(TableClient table, PoolReader reader, TimeProvi
     public async Task<bool> TryClaimAsync(Head head)
     {
         var claim = (head with { Seq = head.Seq + 1, IsClaimed = true }).ToRow(reader.Partition);
-        if (await table.UpdateEntityAsync(claim, head.ETag, TableUpdateMode.Replace).UnlessConflictAsync() is not { } claimed)
+        if (await table.TryWriteAsync(claim, head.ETag, CancellationToken.None) is not { } claimed)
         {
             return false;
         }

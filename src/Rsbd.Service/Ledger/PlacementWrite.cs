@@ -11,6 +11,9 @@ namespace Rsbd.Service.Ledger;
 /// <param name="LastTry">What to record in its waiting row, if it has one.</param>
 internal sealed record PlacementWrite(PlacementRow? Before, PlacementRow? After, FailedRepair? LastTry)
 {
+    /// <summary>How many actions it takes, without building and checksumming the placement's row.</summary>
+    public int RowCount(string partition) => ((After ?? Before) is null ? 0 : 1) + IndexActions(partition).Count();
+
     public IEnumerable<TableTransactionAction> ToActions(string partition)
     {
         if (After is not null)
@@ -22,6 +25,14 @@ internal sealed record PlacementWrite(PlacementRow? Before, PlacementRow? After,
             yield return TableActions.Delete(partition, Keys.Placement(Before.Placement.Id), Before.ETag);
         }
 
+        foreach (var action in IndexActions(partition))
+        {
+            yield return action;
+        }
+    }
+
+    private IEnumerable<TableTransactionAction> IndexActions(string partition)
+    {
         var stored = (Before?.IndexRows(partition) ?? []).Select(row => row.RowKey).ToHashSet();
         foreach (var row in After?.IndexRows(partition, LastTry) ?? [])
         {

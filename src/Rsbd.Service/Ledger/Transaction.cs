@@ -144,7 +144,7 @@ internal sealed record Transaction(Snapshot Snapshot)
             Snapshot = new(makesRoom || needsAnotherLook ? RoomMade(head) : head, Pool.After(use)),
             Sites = Sites.Union(use.Keys),
             Placements = Placements.SetItem(id, write),
-            PlacementRows = PlacementRows + write.ToActions(_partition).Count() - (earlier?.ToActions(_partition).Count() ?? 0),
+            PlacementRows = PlacementRows + write.RowCount(_partition) - (earlier?.RowCount(_partition) ?? 0),
             Characters = Characters + (next?.Data.Length ?? 0) + (lastTry is null ? 0 : Json.Write(lastTry).Length),
         };
     }

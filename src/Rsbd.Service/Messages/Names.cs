@@ -23,6 +23,9 @@ internal static partial class Names
     public static string? Gateway(string text) =>
         Ascii.IsValid(text) && text.ToLowerInvariant() is var name && GatewayForm().IsMatch(name) ? name : null;
 
+    /// <summary>Whether a stored <c>replyTo</c> is unset, or a gateway's name as its queue spells it.</summary>
+    public static bool IsReplyTo(string? text) => text is null || Gateway(text) == text;
+
     /// <summary>Text with every character that could steer a terminal or reorder a line spelt out.</summary>
     public static string Printable(string text) =>
         Steering().Replace(text, match => string.Create(CultureInfo.InvariantCulture, $"\\u{(int)match.Value[0]:X4}"));

@@ -28,11 +28,7 @@ internal sealed class RepairLocks(TableClient table, TimeProvider time)
             return (null, until);
         }
 
-        var row = Row(pool, now);
-        var write = stored is null
-            ? table.AddEntityAsync(row, cancel)
-            : table.UpdateEntityAsync(row, stored.ETag, TableUpdateMode.Replace, cancel);
-        return (await write.UnlessConflictAsync(), now + Length);
+        return (await table.TryWriteAsync(Row(pool, now), stored?.ETag, cancel), now + Length);
     }
 
     /// <summary>Takes the lock from whoever holds it, for an operator who is waiting.</summary>

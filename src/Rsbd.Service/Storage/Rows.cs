@@ -65,6 +65,16 @@ internal static class Rows
         }
     }
 
+    /// <summary>Replaces a row under the ETag that it was read with, or adds it where none was found.</summary>
+    /// <returns>The row's new ETag, or null where another writer came first.</returns>
+    public static Task<ETag?> TryWriteAsync(this TableClient table, TableEntity row, ETag? read, CancellationToken cancel)
+    {
+        var write = read is { } etag
+            ? table.UpdateEntityAsync(row, etag, TableUpdateMode.Replace, cancel)
+            : table.AddEntityAsync(row, cancel);
+        return write.UnlessConflictAsync();
+    }
+
     /// <summary>Makes a write that rests on a row's ETag, or on its absence.</summary>
     /// <returns>The row's new ETag, or null where another writer came first.</returns>
     public static async Task<ETag?> UnlessConflictAsync(this Task<Response> write)
