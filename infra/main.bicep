@@ -31,10 +31,20 @@ param evaluationSchedule string = '0 0 3 * * *'
 @allowed([2048, 4096])
 param instanceMemoryMB int = 2048
 
-@description('A pool commits one transaction at a time, so more instances help only with more pools. 40 is the lowest limit that every version of the documentation allows.')
+@description('A pool commits one transaction at a time, so more instances only compete for it. Three is the most that was measured.')
 @minValue(1)
 @maxValue(1000)
-param maximumInstanceCount int = 40
+param maximumInstanceCount int = 3
+
+@description('The worker\'s log level. Above Information, the alerts whose lines would not be logged are left out.')
+@allowed(['Debug', 'Information', 'Warning', 'Error'])
+param logLevel string = 'Information'
+
+@description('An OpenTelemetry collector to export to, beside Application Insights. Empty is none.')
+param otlpEndpoint string = ''
+
+@description('The alerts to deploy: all, none, or names with commas between them, such as poison,degraded.')
+param alerts string = 'all'
 
 var tags = { 'azd-env-name': environmentName }
 var suffix = uniqueString(subscription().id, environmentName, location)
@@ -52,7 +62,7 @@ module storage 'storage.bicep' = {
 
 module monitoring 'monitoring.bicep' = {
   scope: group
-  params: { suffix: suffix, location: location, tags: tags, alertEmail: alertEmail }
+  params: { suffix: suffix, location: location, tags: tags, alertEmail: alertEmail, wanted: alerts, logLevel: logLevel }
 }
 
 module access 'access.bicep' = {
@@ -83,6 +93,8 @@ module app 'app.bicep' = {
       Rsbd__ResultEncoding: resultEncoding
       RsbdSweepSchedule: sweepSchedule
       RsbdEvaluationSchedule: evaluationSchedule
+      Logging__LogLevel__Rsbd: logLevel
+      ...(empty(otlpEndpoint) ? {} : { OTEL_EXPORTER_OTLP_ENDPOINT: otlpEndpoint })
     }
   }
 }

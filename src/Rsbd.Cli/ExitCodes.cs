@@ -15,16 +15,13 @@ internal static class ExitCodes
     /// <summary>What shells give for Ctrl+C.</summary>
     public const int Interrupted = 130;
 
-    public static int Of(IEnumerable<Result> results) =>
-        results
-            .Select(result =>
-                result.Status switch
-                {
-                    Status.Accepted or Status.Planned or Status.Released => Done,
-                    Status.Invalid => BadInput,
-                    _ => Negative,
-                }
-            )
-            .DefaultIfEmpty(Done)
-            .Max();
+    /// <summary>A place or a renewal that finds its id released has not done what was asked.</summary>
+    public static int Of(RequestAction? action, Status answer) =>
+        answer switch
+        {
+            Status.Accepted or Status.Planned => Done,
+            Status.Released when action == RequestAction.Release => Done,
+            Status.Invalid => BadInput,
+            _ => Negative,
+        };
 }

@@ -4,6 +4,7 @@ using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using Azure;
 using Azure.Identity;
+using Rsbd.Cli.Admin;
 using Rsbd.Cli.Commands;
 using Rsbd.Cli.Output;
 using Rsbd.Service.Format;
@@ -38,7 +39,7 @@ internal static class Tool
             };
             return await parsed.InvokeAsync(invocation, cancel);
         }
-        catch (Exception error) when (Explain(error) is var (code, message))
+        catch (Exception error) when (Explain(error, parsed) is var (code, message))
         {
             terminal.Fail(message);
             return code;
@@ -74,6 +75,11 @@ internal static class Tool
         };
     }
 
+    public static string AdviceOnReach(string storage) =>
+        StorageArgument.Open(storage).IsOnAzure
+            ? "Check the account's name in --storage or RSBD_STORAGE, your network, and the account's firewall."
+            : "Start it locally with 'rsbd dev', or name it with --storage or RSBD_STORAGE.";
+
     /// <summary>The parser takes a mistyped option for an argument, and would blame the word after it.</summary>
     private static IEnumerable<string> Mistakes(ParseResult parsed, string[] args)
     {
@@ -84,7 +90,7 @@ internal static class Tool
             : [];
     }
 
-    private static (int Code, string Message)? Explain(Exception error) =>
+    private static (int Code, string Message)? Explain(Exception error, ParseResult parsed) =>
         error switch
         {
             BadInputException or NewerFormatException => (ExitCodes.BadInput, error.Message),
@@ -99,7 +105,7 @@ internal static class Tool
                 $"Storage refused access ({refused.ErrorCode}). Check the key in --storage or RSBD_STORAGE, "
                     + "or your roles on the account."
             ),
-            RequestFailedException { ErrorCode: "QueueBeingDeleted" or "TableBeingDeleted" } => (
+            RequestFailedException failed when StorageErrors.IsBeingDeleted(failed) => (
                 ExitCodes.Unreachable,
                 "Azure is still deleting a queue or table of that name. Try again in a minute."
             ),
@@ -110,8 +116,8 @@ internal static class Tool
             ),
             _ when StorageErrors.IsTransient(error) => (
                 ExitCodes.Unreachable,
-                $"Storage is out of reach: {((error as AggregateException)?.InnerException ?? error).Message.Split('\n')[0].Trim()}\nStart "
-                    + "it locally with 'rsbd dev', or name it with --storage or RSBD_STORAGE."
+                $"Storage is out of reach: {((error as AggregateException)?.InnerException ?? error).Message.Split('\n')[0].Trim()}\n"
+                    + AdviceOnReach(CommonOptions.StorageOf(parsed))
             ),
             OperationCanceledException => (ExitCodes.Interrupted, "Interrupted."),
             _ => null,

@@ -28,13 +28,18 @@ internal static class Diagnosis
         var ruledOut = RuleOut(problem, draft, v);
         var message =
             $"{cause} The best reliability found is {Figure(best)}, against a target of {problem.Chain.Target.ToString(CultureInfo.InvariantCulture)}. "
-            + $"The VNF that is short is '{vnf.Name}' (demand {vnf.Demand}). {Describe(ruledOut, problem)} {Advise(kind, problem)}";
+            + $"The VNF that is short is '{vnf.Name}' (demand {vnf.Demand}). {Describe(ruledOut, problem, vnf)} {Advice.For(kind, problem)}";
         return new Rejection(kind, message.TrimEnd(), vnf.Name, ruledOut, best);
     }
 
     private static (RejectionKind Kind, string Cause) Classify(Problem problem, Failure failure)
     {
-        var unreachable = (RejectionKind.UnreachableReliability, "The sites could not meet the target even if they were empty.");
+        var unreachable = (
+            RejectionKind.UnreachableReliability,
+            problem.Sites.Count > 0 && problem.Sites.All(site => site.State != SiteState.Up)
+                ? "No site is up."
+                : "The sites that are up could not meet the target even if they were empty."
+        );
         if (!Reach.IsWithin(problem, site => site.Capacity))
         {
             return unreachable;
@@ -94,14 +99,14 @@ internal static class Diagnosis
         );
     }
 
-    private static string Describe(RuledOutSites sites, Problem problem)
+    private static string Describe(RuledOutSites sites, Problem problem, Vnf vnf)
     {
         (int Count, string Why)[] reasons =
         [
             (sites.Down, "down"),
             (sites.Draining, "draining"),
             (sites.TooSmall, "too small"),
-            (sites.Full, "full"),
+            (sites.Full, $"with less than {vnf.Demand} free"),
             (sites.AtMaxPerSite, $"at the limit of {problem.MaxPerSite} a site"),
         ];
         var parts = string.Join(", ", reasons.Where(reason => reason.Count > 0).Select(reason => $"{reason.Count} {reason.Why}"));
@@ -109,18 +114,6 @@ internal static class Diagnosis
             ? "There are no sites."
             : $"Sites ruled out for more of it after that attempt, of {problem.Sites.Count}: {(parts.Length > 0 ? parts : "none")}.";
     }
-
-    private static string Advise(RejectionKind kind, Problem problem) =>
-        kind switch
-        {
-            RejectionKind.InsufficientCapacity => "Add capacity, release placements or lower the target.",
-            RejectionKind.UnreachableReliability when Reach.IsWithin(problem, _ => Quantity.MaxValue) =>
-                "Add capacity or sites, or lower the target.",
-            RejectionKind.UnreachableReliability => "More capacity would not help: add sites or lower the target.",
-            RejectionKind.PlanTooLarge =>
-                "Use the algorithm 'exact', larger or more reliable sites, a shorter chain or a lower target.",
-            _ => "",
-        };
 
     /// <summary>A reliability cut, never rounded up, three digits after its nines.</summary>
     private static string Figure(double reliability)

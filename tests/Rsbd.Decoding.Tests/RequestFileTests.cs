@@ -47,4 +47,30 @@ public class RequestFileTests
     [InlineData("[ ]")]
     public void An_empty_file_is_refused(string text) =>
         Assert.Equal("f holds no requests.", Assert.Throws<BadInputException>(() => RequestFile.Parse(File(text))).Message);
+
+    [Theory]
+    [InlineData("```json\nENTRY\nENTRY\n```\n", 2)]
+    [InlineData("""{"requests":[ENTRY,ENTRY]}""", 2)]
+    [InlineData("ENTRY", 1)]
+    public void A_fence_or_a_wrapping_object_is_skipped(string form, int count) =>
+        Assert.Equal(
+            Enumerable.Repeat("cam-é17", count),
+            RequestFile.Parse(File(form.With("ENTRY", Clean))).Entries.Select(entry => entry.Request?.Id)
+        );
+
+    [Theory]
+    [InlineData("12.30000019", "12.3")]
+    [InlineData("12.3000002", "12.3")]
+    [InlineData("12.300000190734863", "12.3")]
+    [InlineData("60.099998", "60.1")]
+    [InlineData("50000.1015625", "50000.1")]
+    [InlineData("0.0010000000475", "0.001")]
+    [InlineData("12.30000119", null)]
+    [InlineData("12.3004", null)]
+    [InlineData("100000.0005", null)]
+    public void A_printed_32_bit_float_is_the_number_that_was_meant(string printed, string? meant) =>
+        Assert.Equal(
+            meant,
+            RequestFile.Parse(File(Clean.With("1090.5", printed))).Entries[0].Request?.Chain!.Vnfs[1].Demand.ToString()
+        );
 }

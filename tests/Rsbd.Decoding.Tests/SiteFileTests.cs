@@ -28,6 +28,17 @@ public class SiteFileTests
             Sites.With("\n", ",,\n\n,,,,,\n"),
             "Edge sites, 5\" racks\n\n" + Sites,
             Sites + "# checked\n" + Header,
+            Sites + "# closed in May\n  # old, slow, \"dear, gone\n\"# resaved, with quotes\",,,\n",
+            "# " + Sites,
+            "```csv\n" + Sites + "```\n",
+            "Here it is:\n\n~~~\n" + Sites + "~~~",
+            "| id | capacity | reliability | unitCost |\n|---|--:|---|---|\n| Zürich | 5000 | 0.9999 | 2 |\n| b | 12400.5 | 0.999 | 1.255 |\n",
+            Sites.With(Header, "Site,Cores,Availability,Cost\n"),
+            "Site,Name,Capacity,Uptime (%),Price\nZürich,x,5000,99.99,2\nb,x,12400.5,99.9,1.255\n",
+            "name,id,capacity,cost,unitCost,availability,mtbfHours,mttrHours\nx,Zürich,5000,7,2,24/7,9999,1\nx,b,12400.5,7,1.255,24/7,999,1\n",
+            "rack,id,capacity,reliability,unitCost\n#4,Zürich,5000,0.9999,2\n#5,b,12400.5,0.999,1.255\n",
+            "rack,id,capacity,reliability,unitCost\n#N/A,Zürich,5000,0.9999,2\n5,b,12400.5,0.999,1.255\n",
+            """{"count":2,"sites":[{"site":"Zürich","capacity":5000,"availability":0.9999,"cost":2},{"id":"b","$id":"2","capacity":12400.5,"reliability":0.999,"unitCost":1.255,"racks":[{}]}]}""",
             "\"Unit Cost ($)\",Notes, ID ,RELIABILITY,Capacity [MHz]\n$2.00,\"roof,\nnorth\",Zürich,0.9999,5000\n1.255,,\"b\",.999,1.24005E+04\n",
             "site_id,capacity,Reliability (%),unit-cost\nZürich,5000,99.99,2\nb,12400.5,99.9,1.255\n",
             Header + "Zürich,\"5,000\",99.99%,2\nb,\"12,400.50\",99.9 %,1.255\n",
@@ -54,7 +65,7 @@ public class SiteFileTests
             var file = SiteFile.Parse(File(Encoding.GetEncoding(encoding).GetBytes(mark + Sites)));
 
             Assert.Equal(Expected, file.Sites);
-            Assert.Null(file.Note);
+            Assert.Empty(file.Notes);
         });
 
     [Fact]
@@ -63,7 +74,7 @@ public class SiteFileTests
         var file = SiteFile.Parse(File(CodePage(1252).GetBytes(Sites)));
 
         Assert.Equal(Expected, file.Sites);
-        Assert.Contains("read as Windows-1252, giving 'Zürich'", file.Note, StringComparison.Ordinal);
+        Assert.Contains("read as Windows-1252, giving 'Zürich'", Assert.Single(file.Notes), StringComparison.Ordinal);
     }
 
     [Theory]
@@ -98,7 +109,15 @@ public class SiteFileTests
     [InlineData("id,capacity,reliability,mtbfHours,mttrHours,unitCost\na,1,0.9,9999,1,2\n", "keep one of them")]
     [InlineData("id,capacity,reliability\na,1,0.9\n", "line 1: the header has no column unitCost")]
     [InlineData("id,capacity,Capacity,reliability,unitCost\n", "the column capacity twice")]
-    [InlineData("a,1,0.9,2\n", "has no header")]
+    [InlineData("a,1,0.9,2\n", "has no header: it starts with 'a,1,0.9,2'")]
+    [InlineData(
+        "SITE_ID,LATITUDE,STATE\n1,-37.8,VIC\n",
+        "no column capacity or reliability or unitCost. Found: 'SITE_ID', 'LATITUDE', 'STATE'"
+    )]
+    [InlineData("""[{"id":"a","size":1,"reliability":1,"unitCost":1}]""", "no entry has the field capacity. Found: 'id', 'size'")]
+    [InlineData("id,capacity,reliability,Cost,Price\n", "unitCost twice, as 'Cost', 'Price'")]
+    [InlineData("{\"sites\":\n[\n{\"id\":\"a\",\"capacity\":-1,\"reliability\":1,\"unitCost\":1}]}", "line 3: capacity")]
+    [InlineData(Header + "#1,1,0.9,2\n", "put it in double quotes")]
     [InlineData(Header, "holds no sites")]
     [InlineData("PK\x03\x04zip", "spreadsheet workbook")]
     [InlineData(
@@ -107,6 +126,48 @@ public class SiteFileTests
     )]
     public void A_bad_file_names_the_line_and_the_cause(string text, string message) =>
         Assert.Contains(message, Refuse(text), StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData(Header + "#quay,1,0.9,1\na,1,0.9,1\n", "Left out as comments: '#quay', from line 2")]
+    [InlineData("b,1,0.9,1\n" + Header + "a,1,0.9,1\n", "Line 1 looks like a site")]
+    [InlineData(
+        "id,Owner,capacity,,reliability,unitCost,STATE\na,me,1,x,0.9,1,VIC\n",
+        "not used: 'Owner', 'number 4, which has no header', 'STATE'"
+    )]
+    [InlineData(
+        """{"pool":"p","sites":[{"id":"a","capacity":1,"reliability":0.9,"unitCost":1,"used":0,"state":{}}]}""",
+        "not used: 'pool', 'used', 'state'"
+    )]
+    [InlineData(
+        "Site,Capacity,Availability,Cost\na,1,0.9,1\n",
+        "Read 'Site' as id, 'Availability' as reliability, 'Cost' as unitCost"
+    )]
+    [InlineData(Header + "a,1,100%,1\n", "never fails")]
+    [InlineData("id,capacity,mtbfHours,mttrHours,unitCost\na,1,5,0,1\n", "never fails")]
+    public void What_is_left_out_or_in_doubt_is_named_in_a_note(string text, string note)
+    {
+        var file = SiteFile.Parse(File(text));
+
+        Assert.Equal("a", Assert.Single(file.Sites).Id);
+        Assert.Contains(note, Assert.Single(file.Notes), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_quoted_id_may_start_with_a_hash() =>
+        Assert.Equal("#quay", SiteFile.Parse(File(Header + "\"#quay\",1,0.9,1\n")).Sites[0].Id);
+
+    [Fact]
+    public void A_new_site_takes_a_state_that_is_one_of_ours()
+    {
+        var file = SiteFile.Parse(
+            File(
+                "id,capacity,reliability,unitCost,State,Status\na,1,0.9,1,VIC,Down\nb,1,0.9,1,VIC,draining\nc,1,0.9,1,VIC,Active\n"
+            )
+        );
+
+        Assert.Equal([SiteState.Down, SiteState.Draining, SiteState.Up], file.Sites.Select(site => site.State));
+        Assert.Matches("not used: 'State'.*status is 'Active' come up", string.Join(' ', file.Notes));
+    }
 
     [Fact]
     public void Every_bad_line_is_listed_with_its_number_and_column() =>

@@ -68,18 +68,54 @@ public class InfraTests
     }
 
     [Fact]
-    public void Each_alert_watches_a_line_that_the_code_logs()
+    public void Each_alert_watches_a_line_that_the_code_logs_at_that_level()
     {
         var lines = new[] { typeof(PlacementService), typeof(EvaluationJob) }
             .SelectMany(type => type.Assembly.GetTypes())
             .SelectMany(type => type.GetRuntimeMethods())
-            .Select(method => method.GetCustomAttribute<LoggerMessageAttribute>()?.Message)
-            .OfType<string>()
+            .Select(method => method.GetCustomAttribute<LoggerMessageAttribute>())
+            .OfType<LoggerMessageAttribute>()
             .ToArray();
-        var watched = Regex.Matches(Bicep, "text: '([^']+)'").Select(match => match.Groups[1].Value).ToArray();
+        var watched = Regex.Matches(Bicep, @"text: '([^']+)', level: '(\w+)'");
 
-        Assert.Equal(6, watched.Length);
-        Assert.All(watched, text => Assert.Single(lines, line => line.StartsWith(text, StringComparison.Ordinal)));
+        Assert.Equal(6, watched.Count);
+        Assert.All(watched, alert =>
+            Assert.Equal(
+                alert.Groups[2].Value,
+                $"{Assert.Single(lines, line => line.Message.StartsWith(alert.Groups[1].Value, StringComparison.Ordinal)).Level}"
+            )
+        );
+    }
+
+    [Fact]
+    public void No_alert_says_resolved_and_those_on_silence_allow_for_a_new_deployment()
+    {
+        var silences = Regex.Matches(Bicep, @"quietFor: '(\d+\w)', window: 'PT?(\w+)'");
+
+        Assert.Equal(["false"], Regex.Matches(Bicep, @"autoMitigate: (\w+)").Select(match => match.Groups[1].Value));
+        Assert.Equal(2, silences.Count);
+        Assert.All(silences, alert => Assert.Equal(alert.Groups[2].Value, alert.Groups[1].Value, ignoreCase: true));
+    }
+
+    /// <summary>azd passes on only what the parameters file maps.</summary>
+    [Fact]
+    public void Every_parameter_can_be_set_through_azd_with_the_templates_default_and_is_documented()
+    {
+        var mapped = JsonNode.Parse(File.ReadAllText(Repository.PathOf("infra/main.parameters.json")))!["parameters"]!;
+        var manual = File.ReadAllText(Repository.PathOf("docs/deploying.md"));
+
+        Assert.All(
+            Regex.Matches(File.ReadAllText(Repository.PathOf("infra/main.bicep")), @"(?m)^param (\w+) \w+(?: = '?([^'\r\n]*))?"),
+            parameter =>
+            {
+                var variable = Regex.Match((string)mapped[parameter.Groups[1].Value]!["value"]!, @"^\$\{(\w+)=?(.*)\}$").Groups;
+                Assert.Equal(parameter.Groups[2].Value, variable[2].Value);
+                Assert.Matches(
+                    variable[1].Value.StartsWith("RSBD_", StringComparison.Ordinal) ? $"`{variable[1]}`" : "azd up",
+                    manual
+                );
+            }
+        );
     }
 
     [Theory]

@@ -132,8 +132,8 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
         await world.AskAsync(Place("x", Single));
         await world.SetAsync("small", SiteState.Down);
         await world.SetAsync("a", SiteState.Down);
-        Assert.Contains(
-            "More capacity would not help",
+        Assert.EndsWith(
+            "Bring sites back up.",
             Assert.Single(await world.UpkeepAsync()).Reason!.Message,
             StringComparison.Ordinal
         );

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
+using Azure.Core;
+using Azure.Storage.Queues;
 using Rsbd.Cli.Hosting;
 
 namespace Rsbd.Service.Tests;
@@ -7,21 +9,70 @@ namespace Rsbd.Service.Tests;
 /// <summary>The sample gateways, run as they stand, with no more access than <c>gateways add</c> gives.</summary>
 public class SampleTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
+    private const string Unsigned = "https://127.0.0.1:1/account/sfc-requests";
+    private const string Signed = Unsigned + "?sv=2021-12-02&sp=a&sig=abc";
+
+    private static readonly Lazy<Task> NodePackages = new(() =>
+        Repository.OutputAsync(
+            Node.Start("npm", ["install", "--no-package-lock", "--no-audit", "--no-fund", "--prefer-offline"], start =>
+                start.WorkingDirectory = Repository.PathOf("samples/node")
+            )
+        )
+    );
+
     [Fact]
-    public Task The_csharp_gateway_places_a_chain() =>
-        AssertPlacesAsync(Repository.Dotnet, Repository.Built("samples/csharp", "Gateway"));
+    public async Task The_csharp_gateway_places_renews_and_releases_a_chain()
+    {
+        var results = await RunAsync(Repository.Dotnet, Repository.Built("samples/csharp", "Gateway"));
+
+        Assert.Equal(
+            [(1, Status.Accepted), (2, Status.Accepted), (3, Status.Released)],
+            results.Select(result => (result.Revision!.Value, result.Status))
+        );
+        Assert.Equal(450, results[0].Cost);
+        Assert.True(results[1].ExpiresAt > results[0].ExpiresAt);
+    }
 
     [Fact]
     public async Task The_node_gateway_places_a_chain()
     {
-        var folder = Repository.PathOf("samples/node");
-        await Repository.OutputAsync(
-            Node.Start("npm", ["install", "--no-package-lock", "--no-audit", "--no-fund", "--prefer-offline"], start =>
-                start.WorkingDirectory = folder
-            )
-        );
+        await NodePackages.Value;
 
-        await AssertPlacesAsync("node", Path.Combine(folder, "gateway.js"));
+        Assert.Equal(450, Assert.Single(await RunAsync("node", Repository.PathOf("samples/node/gateway.js"))).Cost);
+    }
+
+    /// <summary>The credential and the transport are fakes, so no call leaves the process.</summary>
+    [Theory]
+    [InlineData(Unsigned, "Bearer fake")]
+    [InlineData(Signed, "none")]
+    public async Task A_sample_uses_its_identity_only_where_the_address_has_no_signature(string address, string authorization)
+    {
+        var sent = "";
+        var identity = new Lazy<TokenCredential>(() =>
+            DelegatedTokenCredential.Create((_, _) => new("fake", DateTimeOffset.MaxValue))
+        );
+        var options = new QueueClientOptions();
+        var storage = new Faults(
+            (request, _) =>
+            {
+                sent = request.Headers.Authorization?.ToString() ?? "none";
+                return Task.FromResult(Faults.Status(204));
+            }
+        );
+        storage.Attach(options);
+        await Gateway.QueueAccess.Open(new(address), identity, options).DeleteMessageAsync("m", "r");
+
+        await NodePackages.Value;
+        var script = $$"""
+            import { openQueue } from '{{new Uri(Repository.PathOf("samples/node/queue-access.js"))}}';
+            const identity = () => ({ getToken: async () => ({ token: 'fake', expiresOnTimestamp: Date.now() + 1e7 }) });
+            const httpClient = { sendRequest: (request) => { console.log(request.headers.get('authorization') ?? 'none'); process.exit(0); } };
+            await openQueue('{{address}}', identity, { httpClient }).deleteMessage('m', 'r');
+            """;
+        var sentByNode = await Repository.OutputAsync(Node.Start("node", ["--input-type=module", "-e", script]));
+
+        Assert.Equal((authorization, authorization), (sent, sentByNode.Trim()));
+        Assert.Equal(address == Unsigned, identity.IsValueCreated);
     }
 
     [Fact]
@@ -66,7 +117,7 @@ public class SampleTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Equal(believed, ToolRuns.Lines(believedInNode));
     }
 
-    private async Task AssertPlacesAsync(string program, string script)
+    private async Task<Result[]> RunAsync(string program, string script)
     {
         var world = await azurite.WithPoolAsync();
         var access = await world.Admin.Gateways.AddAsync("harbour-gw", TimeSpan.FromDays(1), default);
@@ -87,6 +138,6 @@ public class SampleTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             )!
         );
 
-        Assert.Equal(450, Schemas.ReadResult(output).Cost);
+        return Array.ConvertAll(ToolRuns.Lines(output), Schemas.ReadResult);
     }
 }

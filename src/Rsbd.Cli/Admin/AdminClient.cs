@@ -26,6 +26,7 @@ internal sealed class AdminClient
         var mender = new SiteMender(storage.Table, Ledger, recount);
         Inventory = new(storage, Ledger, editor, recount, mender);
         Placements = new(Ledger, editor, time);
+        PoolRemover = new(storage.Table, Ledger, Inventory, time);
         Audit = new(
             recount,
             new DamageSearch(storage, Ledger, mender, new PlacementMender(storage.Table, Ledger, time)),
@@ -45,6 +46,8 @@ internal sealed class AdminClient
     public Inventory Inventory { get; }
 
     public PlacementAdmin Placements { get; }
+
+    public PoolRemover PoolRemover { get; }
 
     public Audit Audit { get; }
 

@@ -1,3 +1,4 @@
+using Rsbd.Cli.Files;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
@@ -17,14 +18,28 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
     public Task<Snapshot> SnapshotAsync(string pool, CancellationToken cancel) =>
         ledger.Reader(pool).ExistingSnapshotAsync(cancel);
 
+    public async Task<ImportPreview> PreviewAsync(string pool, IReadOnlyList<SiteEntry> entries, CancellationToken cancel) =>
+        new(pool, (await ledger.ReadAsync(pool, null, cancel)).Snapshot?.Pool, entries);
+
+    /// <summary>Adds and updates sites that are given whole.</summary>
+    public Task ImportAsync(string pool, IEnumerable<Site> sites, CancellationToken cancel) =>
+        ImportEntriesAsync(pool, [.. sites.Select(SiteEntry.Of)], cancel);
+
     /// <summary>Adds and updates sites, keeping each one's use and state. Sites that are not named stay.</summary>
-    public async Task<Edit> ImportAsync(string pool, IReadOnlyList<Site> sites, CancellationToken cancel)
+    public async Task<(ImportPreview Preview, Edit Edit)> ImportEntriesAsync(
+        string pool,
+        IReadOnlyList<SiteEntry> entries,
+        CancellationToken cancel
+    )
     {
-        var before = (await ledger.ReadAsync(pool, null, cancel)).Snapshot?.Pool ?? Pool.Empty(pool);
-        CheckCount(before, sites);
+        var preview = await PreviewAsync(pool, entries, cancel);
         await storage.CreateMissingAsync(cancel);
         await ledger.Pools.AddAsync(pool, cancel);
-        return await EditAsync(before, () => PutAllAsync(before, sites, cancel), cancel);
+        var edit = await EditAsync(preview.Before, () => PutAllAsync(preview, entries, cancel), cancel);
+
+        // A removal of an earlier pool of this name may just have taken it off the list.
+        await ledger.Pools.AddAsync(pool, cancel);
+        return (preview, edit);
     }
 
     public async Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel)
@@ -57,14 +72,22 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         return await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
     }
 
-    private static Change.PutSites? Import(Pool pool, Site[] sites)
+    /// <param name="pool">The pool.</param>
+    /// <param name="entries">Some of the file's sites.</param>
+    /// <param name="held">What placements hold on each site, for those that look new.</param>
+    private static Change.PutSites? Import(Pool pool, SiteEntry[] entries, Dictionary<string, Quantity> held)
     {
-        CheckCount(pool, sites);
-        var changed = new List<Site>();
-        foreach (var site in sites)
+        var count = pool.Sites.Count + pool.UnreadableSites.Count + entries.Count(entry => pool.StateOf(entry.Id) is null);
+        if (count > Limits.MaxSites)
         {
-            var old = pool.Sites.Find(site.Id);
-            var updated = old is null ? site : site with { Used = old.Used, State = old.State };
+            throw ImportPreview.TooMany(pool.Name, count);
+        }
+
+        var changed = new List<Site>();
+        foreach (var entry in entries)
+        {
+            var old = pool.Sites.Find(entry.Id);
+            var updated = entry.ApplyTo(old) with { Used = old?.Used ?? held.GetValueOrDefault(entry.Id) };
             if (updated != old)
             {
                 changed.Add(updated);
@@ -74,12 +97,16 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         return changed.Count > 0 ? new(changed) : null;
     }
 
-    private static Change.RemoveSite Remove(Site site) =>
-        site.Used == default
+    private static Change.RemoveSite Remove(Site site)
+    {
+        var advice =
+            site.State == SiteState.Up
+                ? "Set it to draining, and remove it once its chains have moved."
+                : "Its chains wait for room elsewhere: add capacity, or release them. 'rsbd audit' names them.";
+        return site.Used == default
             ? new(site.Id)
-            : throw new BadInputException(
-                $"The site '{site.Id}' has {site.Used} in use. Set it to draining, and remove it once its chains have moved."
-            );
+            : throw new BadInputException($"The site '{site.Id}' has {site.Used} in use. {advice}");
+    }
 
     private static Site SiteOf(Pool pool, string id) =>
         pool.UnreadableSites.ContainsKey(id)
@@ -88,29 +115,18 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
             )
             : pool.Sites.Find(id) ?? throw new BadInputException($"There is no site '{id}' in the pool '{pool.Name}'.");
 
-    private static void CheckCount(Pool pool, IEnumerable<Site> sites)
-    {
-        var added = sites.Count(site => pool.Sites.Find(site.Id) is null && !pool.UnreadableSites.ContainsKey(site.Id));
-        var count = pool.Sites.Count + pool.UnreadableSites.Count + added;
-        if (count > Limits.MaxSites)
-        {
-            throw new BadInputException(
-                $"The pool '{pool.Name}' would have {count} sites, past the limit of {Limits.MaxSites} a pool."
-            );
-        }
-    }
-
     /// <summary>A site that looks new may be one whose row was damaged or deleted, and chains may be on it.</summary>
-    private async Task PutAllAsync(Pool before, IReadOnlyList<Site> sites, CancellationToken cancel)
+    private async Task PutAllAsync(ImportPreview preview, IReadOnlyList<SiteEntry> entries, CancellationToken cancel)
     {
-        var pool = before.Name;
-        var isDamaged = sites.ToLookup(site => before.UnreadableSites.ContainsKey(site.Id));
-        var looksNew = isDamaged[false].Any(site => before.Sites.Find(site.Id) is null);
-        var held = looksNew ? (await recount.HoldingsAsync(pool, cancel)).BySite : [];
+        var pool = preview.Before.Name;
+        var isDamaged = entries.ToLookup(entry => preview.Before.UnreadableSites.ContainsKey(entry.Id));
+        var held = preview.Added.Count > 0 ? (await recount.HoldingsAsync(pool, cancel)).BySite : [];
         var imports = isDamaged[false]
-            .Select(site => site with { Used = held.GetValueOrDefault(site.Id) })
             .Chunk(Limits.MaxPlanSites)
-            .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk))) { CreatesPool = true });
+            .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk, held)))
+            {
+                CreatesPool = true,
+            });
         await Task.WhenAll(imports.Select(import => ledger.RunAsync(pool, import, cancel)));
 
         if (isDamaged[true].Any())
@@ -119,7 +135,7 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
                 .Select(site => new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, null, null));
             await mender.AmendSitesAsync(pool, amendments, cancel);
         }
-        else if (sites.Any(site => held.ContainsKey(site.Id) && before.Sites.Find(site.Id) is null))
+        else if (preview.Added.Exists(site => held.ContainsKey(site.Id)))
         {
             await mender.MendCountsAsync(pool, cancel);
         }

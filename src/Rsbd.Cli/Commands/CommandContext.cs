@@ -18,19 +18,15 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
 
     public string Pool => Read(CommonOptions.Pool, text => Values.Name(text, MessageLimits.NameLength)) ?? Request.DefaultPool;
 
-    public AdminClient Admin =>
-        field ??= AdminClient.Open(
-            Get(CommonOptions.Storage) ?? CommonOptions.StorageFromEnvironment ?? "UseDevelopmentStorage=true",
-            DamageMet.Enqueue
-        );
+    public AdminClient Admin => field ??= AdminClient.Open(CommonOptions.StorageOf(parsed), DamageMet.Enqueue);
 
     /// <summary>The damaged rows that the command went on without. They are named when it ends.</summary>
     public ConcurrentQueue<DamagedRow> DamageMet { get; } = [];
 
     /// <summary>Shows what a change came to. A site's row that it mended is no longer named as damaged.</summary>
-    public void Show(Edit edit, string done)
+    public void Show(Edit edit, string[] done, OrderedDictionary<string, object>? more = null)
     {
-        terminal.Edited(edit, done);
+        terminal.Edited(edit, done, more);
         var mended = edit.Before.UnreadableSites.Keys.Except(edit.After.Pool.UnreadableSites.Keys).Select(Keys.Site).ToHashSet();
         var remaining = DamageMet.Where(row => !mended.Contains(row.Key)).ToList();
         DamageMet.Clear();
@@ -40,6 +36,9 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
     public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
+
+    /// <summary>An argument that may be left out.</summary>
+    public T? Find<T>(Argument<T> argument) => parsed.GetValue(argument);
 
     /// <summary>An option's value by the same rules as a message's field, or the type's default where it is not given.</summary>
     public T? Read<T>(Option<string> option, Func<string, T> read)
@@ -66,14 +65,14 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     public SiteFile ReadSites(string path)
     {
         var file = SiteFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
-        terminal.Warn(file.Note);
+        terminal.Note(file.Notes);
         return file;
     }
 
     public RequestFile ReadRequests(string path)
     {
         var file = RequestFile.Parse(ReadFile(path, RequestFile.MaxMebibytes), Pool);
-        terminal.Warn(file.Note);
+        terminal.Note(file.Notes);
         return file;
     }
 

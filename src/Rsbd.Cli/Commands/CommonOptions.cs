@@ -33,6 +33,9 @@ internal static class CommonOptions
         HelpName = "NAME",
     };
 
+    public static string StorageOf(ParseResult parsed) =>
+        parsed.GetValue(Storage) ?? StorageFromEnvironment ?? "UseDevelopmentStorage=true";
+
     public static string? StorageFromEnvironment =>
         Environment.GetEnvironmentVariable(StorageVariable) is { Length: > 0 } set ? set : null;
 }

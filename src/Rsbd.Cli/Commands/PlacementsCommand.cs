@@ -13,21 +13,26 @@ internal static class PlacementsCommand
         {
             new ToolCommand("list", "List the placements that hold capacity.", "rsbd placements list --all") { All }
                 .OnPool()
-                .Does(terminal, async context =>
-                    context.Terminal.Results(
-                        (await context.Admin.Placements.ListAsync(context.Pool, context.Get(All), context.Cancel)).ConvertAll(
-                            placement => placement.ToResult(context.Pool)
-                        ),
-                        "No placements."
-                    )
-                ),
+                .Does(terminal, ListAsync),
             new ToolCommand("show", "Show one placement.", "rsbd placements show cam-17") { Id }
                 .OnPool()
-                .Does(terminal, async context =>
-                    context.Terminal.Placement(
-                        await context.Admin.Placements.FindAsync(context.Pool, context.Get(Id), context.Cancel),
-                        context.Pool
-                    )
-                ),
+                .Does(terminal, ShowAsync),
         };
+
+    private static async Task ListAsync(CommandContext context)
+    {
+        var placements = await context.Admin.Placements.ListAsync(context.Pool, context.Get(All), context.Cancel);
+        var pool = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool;
+        context.Terminal.Results(
+            placements.ConvertAll(placement => pool.Repriced(placement).ToResult(pool.Name)),
+            "No placements."
+        );
+    }
+
+    private static async Task ShowAsync(CommandContext context)
+    {
+        var placement = await context.Admin.Placements.FindAsync(context.Pool, context.Get(Id), context.Cancel);
+        var pool = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool;
+        context.Terminal.Placement(pool.Repriced(placement), pool.Name);
+    }
 }

@@ -48,14 +48,14 @@ internal static class PlanCommand
             new SiteList(context.ReadSites(context.Get(Sites)!).Sites)
         );
         var placements = new Dictionary<(string Pool, string Id), Placement>();
-        var results = new List<Result>();
+        var results = new List<(Request?, Result)>();
         var now = TimeProvider.System.Now();
         foreach (var (request, refusal) in context.ReadRequests(context.Get(Requests)).Entries)
         {
             context.Cancel.ThrowIfCancellationRequested();
             if (request is null)
             {
-                results.Add(refusal!.ToResult());
+                results.Add((null, refusal!.ToResult()));
                 continue;
             }
 
@@ -67,7 +67,7 @@ internal static class PlanCommand
                 placements[(request.Pool, next.Id)] = next;
             }
 
-            results.Add(answer);
+            results.Add((request, answer));
         }
 
         return context.Terminal.Answers(results);

@@ -1,3 +1,4 @@
+using System.CommandLine;
 using Rsbd.Cli.Output;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
@@ -8,8 +9,14 @@ namespace Rsbd.Cli.Commands;
 
 internal static class PoolCommand
 {
+    private static readonly Argument<string?> Name = new("NAME")
+    {
+        Description = "The pool, which --pool may name instead",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
     public static ToolCommand Create(Terminal terminal) =>
-        new("pool", "Show and change pools' settings.", "rsbd pool set --algorithm exact")
+        new("pool", "Show, change and remove pools.", "rsbd pool set --algorithm exact")
         {
             new ToolCommand("show", "Show a pool's settings and totals.", "rsbd pool show --pool harbour")
                 .OnPool()
@@ -29,6 +36,16 @@ internal static class PoolCommand
                 .OnPool()
                 .Does(terminal, SetAsync),
             new ToolCommand("list", "List the pools.", "rsbd pool list").OnStorage().Does(terminal, ListAsync),
+            new ToolCommand(
+                "remove",
+                "Remove a pool that holds no chain, with its sites and its ended ids.",
+                "rsbd pool remove harbor"
+            )
+            {
+                Name,
+            }
+                .OnPool()
+                .Does(terminal, RemoveAsync),
         };
 
     private static async Task SetAsync(CommandContext context)
@@ -45,9 +62,34 @@ internal static class PoolCommand
             throw new BadInputException("Give a setting to change: --algorithm, --max-per-site or --over-allocation.");
         }
 
-        context.Terminal.Pools([
-            (await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel)).After.Pool,
-        ]);
+        var edit = await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel);
+        context.Terminal.Say(
+            edit.Before.Settings == edit.After.Pool.Settings ? "Nothing changed: the pool already had these settings." : null
+        );
+        context.Terminal.Pools([edit.After.Pool]);
+    }
+
+    /// <summary>The pool is never left to the default, since that is the one that a slip would hurt most.</summary>
+    private static async Task RemoveAsync(CommandContext context)
+    {
+        string?[] given = [context.Find(Name), context.Get(CommonOptions.Pool)];
+        if (given.OfType<string>().Distinct().ToArray() is not [var pool])
+        {
+            throw new BadInputException(
+                "Name the one pool to remove, as in 'rsbd pool remove harbor'. 'rsbd pool list' shows them."
+            );
+        }
+
+        var sites = await context.Admin.PoolRemover.RemoveAsync(pool, context.Cancel);
+        context.Terminal.Record(
+            new
+            {
+                Pool = pool,
+                Removed = true,
+                Sites = sites.Count,
+            }
+        );
+        context.Terminal.Say($"Removed the pool '{pool}' and its {Words.Count(sites.Count, "site")}.");
     }
 
     private static async Task ListAsync(CommandContext context)

@@ -9,8 +9,6 @@ namespace Rsbd.Cli.Commands;
 /// <summary>The commands that act as a gateway: they send requests through the queue.</summary>
 internal static class RequestCommands
 {
-    private const int DefaultTimeout = 60;
-
     private static readonly Argument<string> Id = new("ID") { Description = "The placement's id" };
     private static readonly Option<bool> Wait = new("--wait")
     {
@@ -21,13 +19,15 @@ internal static class RequestCommands
     {
         Description = "Plan each request, reserve nothing, and wait for the answers",
     };
+    private static readonly Option<bool> Base64 = new("--base64") { Description = "Send in Base64, and not as plain JSON" };
     private static readonly Option<bool> Force = new("--force")
     {
         Description = "Release as the operator, straight in the table, whatever the token",
     };
     private static readonly Option<string> Timeout = new("--timeout")
     {
-        Description = $"Give up after this long without an answer [default: {DefaultTimeout}]",
+        Description =
+            $"Give up after this long without an answer [default: {Submitter.LocalWaitSeconds}, and {Submitter.AzureWaitSeconds} on Azure]",
         HelpName = "SECONDS",
     };
     private static readonly Option<string> Token = new("--token")
@@ -52,6 +52,7 @@ internal static class RequestCommands
             Wait,
             DryRun,
             Timeout,
+            Base64,
             CommonOptions.Encoding,
         }
             .OnPool()
@@ -64,6 +65,7 @@ internal static class RequestCommands
             Token,
             Force,
             Timeout,
+            Base64,
             AlwaysWaits,
         }
             .OnPool()
@@ -76,6 +78,7 @@ internal static class RequestCommands
             Lease,
             Token,
             Timeout,
+            Base64,
             AlwaysWaits,
         }
             .OnPool()
@@ -101,7 +104,7 @@ internal static class RequestCommands
 
     private static int Judge(CommandContext context, Result answer, params Status[] done)
     {
-        var code = context.Terminal.Answers([answer]);
+        var code = context.Terminal.Answers([(null, answer)]);
         return done.Contains(answer.Status) ? ExitCodes.Done : Math.Max(code, ExitCodes.Negative);
     }
 
@@ -125,10 +128,15 @@ internal static class RequestCommands
         if (context.Get(Wait) || context.Get(DryRun))
         {
             var answers = new Queue<Result>(await AskAsync(context, requests));
-            return context.Terminal.Answers([.. entries.Select(entry => entry.Refusal?.ToResult() ?? answers.Dequeue())]);
+            var wasRejected = answers.Any(answer => answer is { Status: Status.Rejected, Revision: not null });
+            var code = context.Terminal.Answers([
+                .. entries.Select(entry => (entry.Request, entry.Refusal?.ToResult() ?? answers.Dequeue())),
+            ]);
+            context.Terminal.Say(wasRejected ? "A rejected id is not planned again. To try again, use a new id." : null);
+            return code;
         }
 
-        await new Submitter(context.Admin.Storage).SendAsync(requests, context.Cancel);
+        await SubmitterOf(context).SendAsync(requests, context.Cancel);
         foreach (var request in requests)
         {
             context.Terminal.Record(
@@ -144,15 +152,21 @@ internal static class RequestCommands
         context.Terminal.Say(
             $"Sent {Words.Count(requests.Length, "request")}. The answers come on the result queue; --wait shows them here."
         );
-        return context.Terminal.Answers([.. entries.Select(entry => entry.Refusal?.ToResult()).OfType<Result>()]);
+        return context.Terminal.Answers([
+            .. entries.Where(entry => entry.Request is null).Select(entry => (entry.Request, entry.Refusal!.ToResult())),
+        ]);
     }
 
     private static Task<Result[]> AskAsync(CommandContext context, Request[] requests) =>
-        new Submitter(context.Admin.Storage).AskAsync(
-            requests,
-            TimeSpan.FromSeconds(context.Whole(Timeout, 1, 86_400) ?? DefaultTimeout),
-            context.Cancel
-        );
+        SubmitterOf(context)
+            .AskAsync(
+                requests,
+                context.Whole(Timeout, 1, 86_400) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
+                context.Cancel
+            );
+
+    private static Submitter SubmitterOf(CommandContext context) =>
+        new(context.Admin.Storage) { InBase64 = context.Get(Base64), Tell = context.Terminal.Warn };
 
     /// <summary>A request with no chain, checked as the service will check it.</summary>
     private static Request About(CommandContext context, RequestAction action)

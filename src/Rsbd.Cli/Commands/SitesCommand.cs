@@ -12,6 +12,10 @@ internal static class SitesCommand
         Description = "CSV with the columns id, capacity, reliability and unitCost, or JSON; - is standard input",
     };
     private static readonly Argument<string> Id = new("ID") { Description = "The site's id" };
+    private static readonly Option<bool> DryRun = new("--dry-run")
+    {
+        Description = "Show what would be added and changed, and change nothing",
+    };
     private static readonly Option<string> State = new("--state")
     {
         Description = "The site's new state",
@@ -29,6 +33,7 @@ internal static class SitesCommand
             )
             {
                 File,
+                DryRun,
                 CommonOptions.Encoding,
             }
                 .OnPool()
@@ -54,28 +59,33 @@ internal static class SitesCommand
                 .Does(terminal, async context =>
                     context.Show(
                         await context.Admin.Inventory.RemoveAsync(context.Pool, context.Get(Id), context.Cancel),
-                        $"Removed the site '{context.Get(Id)}'."
+                        [$"Removed the site '{context.Get(Id)}'."]
                     )
                 ),
         };
 
     private static async Task ImportAsync(CommandContext context)
     {
-        var sites = context.ReadSites(context.Get(File)).Sites;
-        var edit = await context.Admin.Inventory.ImportAsync(context.Pool, sites, context.Cancel);
-        context.Show(
-            edit,
-            $"Imported {Words.Count(sites.Count, "site")} into the pool '{context.Pool}', which now has {edit.After.Pool.Sites.Count}."
-        );
+        var file = context.ReadSites(context.Get(File));
+        if (context.Get(DryRun))
+        {
+            context.Terminal.DryRun(
+                await context.Admin.Inventory.PreviewAsync(context.Pool, file.Entries, context.Cancel),
+                file.Notes
+            );
+            return;
+        }
+
+        var (import, edit) = await context.Admin.Inventory.ImportEntriesAsync(context.Pool, file.Entries, context.Cancel);
+        context.Show(edit, ImportViews.Done(import), ImportViews.Fields(import, file.Notes));
     }
 
     private static async Task SetAsync(CommandContext context)
     {
         var id = context.Get(Id);
         var state = context.Read(State, Values.Choice<SiteState>);
-        context.Show(
-            await context.Admin.Inventory.SetStateAsync(context.Pool, id, state, context.Cancel),
-            $"The site '{id}' is {Words.Of(state)}."
-        );
+        var edit = await context.Admin.Inventory.SetStateAsync(context.Pool, id, state, context.Cancel);
+        var wasSo = edit.Before.Sites.Find(id)?.State == state;
+        context.Show(edit, [$"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}."]);
     }
 }

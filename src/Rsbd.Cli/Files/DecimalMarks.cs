@@ -5,15 +5,17 @@ namespace Rsbd.Cli.Files;
 /// <summary>Settles a number such as <c>1,000</c> by what the rest of its CSV file shows, or leaves it in doubt.</summary>
 internal sealed class DecimalMarks
 {
-    private readonly char _delimiter;
+    private readonly char? _delimiter;
     private readonly ILookup<string, char> _shown;
 
-    public DecimalMarks(SiteCsv csv)
+    /// <param name="csv">The file.</param>
+    /// <param name="isNumeric">Whether a column's values are evidence.</param>
+    public DecimalMarks(Sheet csv, Func<string, bool> isNumeric)
     {
         _delimiter = csv.Delimiter;
         _shown = csv
-            .Rows.SelectMany(row => row.Cells.Where(cell => cell.Key != SiteEntry.Id))
-            .Select(cell => (Column: cell.Key, Mark: Shown(cell.Key, cell.Value)))
+            .Rows.SelectMany(row => row.Cells.Where(cell => isNumeric(cell.Key)))
+            .Select(cell => (Column: cell.Key, Mark: Shown(cell.Key, cell.Value.Text)))
             .Where(cell => cell.Mark is not null)
             .Distinct()
             .ToLookup(cell => cell.Column, cell => cell.Mark!.Value);
@@ -42,7 +44,7 @@ internal sealed class DecimalMarks
 
     /// <summary>A reliability has no thousands, so any mark in one is a decimal mark.</summary>
     private static char? Shown(string column, string text) =>
-        column == SiteEntry.Reliability
+        column == RowReader.Reliability
             ? text.Cast<char?>().FirstOrDefault(c => c is '.' or ',')
-            : WrittenNumber.TryRead(SiteFile.WithoutCurrency(text))?.Shows;
+            : WrittenNumber.TryRead(RowReader.WithoutCurrency(text))?.Shows;
 }

@@ -43,7 +43,8 @@ internal sealed partial record FileText(string Name, string Text, Encoding? Gues
             var text = unicode ?? (named ?? guess!).GetString(bytes);
 
             // DOS tools end a file with Ctrl-Z.
-            return new(name, LineEnd().Replace(text, "\n").TrimEnd('\x1A', '\0'), guess);
+            var lines = LineEnd().Replace(text, "\n").TrimEnd('\x1A', '\0');
+            return new(name, MarkdownFence().Replace(lines, ""), guess);
         }
         catch (UnreadableException error)
         {
@@ -91,6 +92,10 @@ internal sealed partial record FileText(string Name, string Text, Encoding? Gues
             );
         }
     }
+
+    // The lines around a file that was pasted from a chat or a page. They are left blank, so lines keep their numbers.
+    [GeneratedRegex(@"^[ \t]*(?:```+|~~~+)[ \t]*[\w+-]*[ \t]*$", RegexOptions.Multiline | RegexOptions.NonBacktracking)]
+    private static partial Regex MarkdownFence();
 
     // Text that went through text mode twice has two returns.
     [GeneratedRegex(@"\r\r?\n|\r")]

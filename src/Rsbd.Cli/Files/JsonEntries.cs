@@ -5,19 +5,26 @@ using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Files;
 
-/// <summary>
-/// Cuts a file that is one JSON value, an array or JSON Lines into its entries, each with the line that it starts on.
-/// </summary>
-internal static class JsonEntries
+/// <summary>The entries of a file that is one JSON value, an array, JSON Lines, or an object that wraps one list.</summary>
+/// <param name="Items">Each entry, with the line that it starts on.</param>
+/// <param name="WrapperFields">The other fields of an object that wraps the list. They are not read.</param>
+internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[] WrapperFields)
 {
     /// <summary>Mending copies the text several times, so a larger file is taken as it is.</summary>
     private const int MaxMendedLength = 1 << 20;
 
-    /// <returns>
-    /// Up to one entry more than <paramref name="most"/>. A small file that cannot be cut is one entry, whose reader says
-    /// why.
-    /// </returns>
-    public static List<(int Line, string Text)> Split(FileText file, int most)
+    private static readonly JsonReaderOptions Lenient = new()
+    {
+        AllowMultipleValues = true,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = MessageLimits.JsonDepth + 2,
+    };
+
+    /// <param name="file">The file. A small one that cannot be cut is one entry, whose reader says why.</param>
+    /// <param name="most">Up to one entry more than this is read.</param>
+    /// <param name="isEntryField">Whether an object with a field of this name is itself an entry, and so no wrapper.</param>
+    public static JsonEntries Split(FileText file, int most, Func<string, bool> isEntryField)
     {
         var text = file.Text;
         var entries = AsJson(text, most, out var error);
@@ -26,13 +33,54 @@ internal static class JsonEntries
             entries ??= AsJson(LenientJson.FromPython(text), most, out _);
 
             // Objects with commas between them are an array that lost its brackets.
-            entries ??= text.StartsWith('{') ? AsJson($"[{text}\n]", most, out _) : null;
+            entries ??= text.AsSpan().TrimStart().StartsWith('{') ? AsJson($"[{text}\n]", most, out _) : null;
+        }
+
+        if (entries is [var only] && Unwrap(only, most, isEntryField) is { } wrapped)
+        {
+            return wrapped;
         }
 
         entries ??= AsLines(text, most);
         return entries is null && error is not null && text.Length > MessageLimits.MessageBytes
             ? throw new BadInputException($"{file.Name} {LenientJson.Describe(error)}.")
-            : entries ?? [(1, text)];
+            : new(entries ?? [(1, text)], []);
+    }
+
+    /// <returns>Null unless it is an object with just one list of objects, as in <c>{"sites": [...]}</c>.</returns>
+    private static JsonEntries? Unwrap((int Line, string Text) entry, int most, Func<string, bool> isEntryField)
+    {
+        var bytes = Encoding.UTF8.GetBytes(entry.Text);
+        var reader = new Utf8JsonReader(bytes, Lenient);
+        var lists = new List<Range>();
+        var others = new List<string>();
+        reader.Read();
+        while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
+        {
+            var name = Encoding.UTF8.GetString(reader.ValueSpan);
+            reader.Read();
+            var start = (int)reader.TokenStartIndex;
+            var ahead = reader;
+            var isList =
+                reader.TokenType == JsonTokenType.StartArray && ahead.Read() && ahead.TokenType == JsonTokenType.StartObject;
+            reader.Skip();
+            if (isEntryField(name))
+            {
+                return null;
+            }
+
+            lists.AddRange(isList ? [start..(int)reader.BytesConsumed] : []);
+            others.AddRange(isList ? [] : [name]);
+        }
+
+        if (lists is not [var list])
+        {
+            return null;
+        }
+
+        var linesBefore = entry.Line - 1 + bytes.AsSpan(..list.Start).Count((byte)'\n');
+        var items = AsJson(Encoding.UTF8.GetString(bytes.AsSpan(list)), most, out _)!;
+        return new(items.ConvertAll(item => (linesBefore + item.Line, item.Text)), [.. others]);
     }
 
     /// <summary>Cut by lines, a bad line does not hide the others.</summary>
@@ -65,16 +113,7 @@ internal static class JsonEntries
     private static List<(int Line, string Text)>? AsJson(string text, int most, out JsonException? error)
     {
         var bytes = Encoding.UTF8.GetBytes(text);
-        var reader = new Utf8JsonReader(
-            bytes,
-            new JsonReaderOptions
-            {
-                AllowMultipleValues = true,
-                AllowTrailingCommas = true,
-                CommentHandling = JsonCommentHandling.Skip,
-                MaxDepth = MessageLimits.JsonDepth + 1,
-            }
-        );
+        var reader = new Utf8JsonReader(bytes, Lenient);
         var entries = new List<(int, string)>();
         var line = 1;
         var counted = 0;

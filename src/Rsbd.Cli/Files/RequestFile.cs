@@ -4,14 +4,14 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Cli.Files;
 
 /// <summary>A file of requests. Each entry is decoded as a queue message is, and stands or falls alone.</summary>
-internal sealed record RequestFile(IReadOnlyList<Decoded> Entries, string? Note)
+internal sealed record RequestFile(IReadOnlyList<Decoded> Entries, IReadOnlyList<string> Notes)
 {
     public const int MaxMebibytes = 16;
     public const int MaxRequests = 50_000;
 
     public static RequestFile Parse(FileText file, string defaultPool = Request.DefaultPool)
     {
-        var texts = JsonEntries.Split(file, MaxRequests);
+        var (texts, wrapperFields) = JsonEntries.Split(file, MaxRequests, RequestDecoder.IsField);
         if (texts.Count is 0 or > MaxRequests)
         {
             throw new BadInputException(
@@ -39,13 +39,14 @@ internal sealed record RequestFile(IReadOnlyList<Decoded> Entries, string? Note)
             }
         );
         var requests = entries.Select(entry => entry.Request).OfType<Request>();
-        return new(
-            entries,
-            file.CheckGuess(
-                requests.SelectMany(request =>
-                    (request.Chain?.Vnfs ?? []).Select(vnf => vnf.Name).Append(request.Id).Append(request.Pool)
-                )
-            )
+        var names = requests.SelectMany(request =>
+            (request.Chain?.Vnfs ?? []).Select(vnf => vnf.Name).Append(request.Id).Append(request.Pool)
         );
+        string?[] notes =
+        [
+            file.CheckGuess(names),
+            wrapperFields.Length > 0 ? $"Fields not used, beside the list of requests: {Names.Quoted(wrapperFields)}." : null,
+        ];
+        return new(entries, [.. notes.OfType<string>()]);
     }
 }

@@ -1,17 +1,33 @@
+using Rsbd.Core;
+
 namespace Rsbd.Cli.Files;
 
-/// <summary>One site as its file wrote it: the text of each known column that is not blank.</summary>
-/// <param name="Line">The line that it starts on.</param>
-/// <param name="Cells">By the contract's name for the column.</param>
-/// <param name="Faults">What is wrong with the row's shape, where its cells cannot be trusted.</param>
-internal sealed record SiteEntry(int Line, IReadOnlyDictionary<string, string> Cells, IReadOnlyList<string> Faults)
+/// <summary>What a site file says of one site.</summary>
+internal sealed record SiteEntry(string Id)
 {
-    public const string Id = "id";
-    public const string Capacity = "capacity";
-    public const string Reliability = "reliability";
-    public const string UnitCost = "unitCost";
-    public const string Mtbf = "mtbfHours";
-    public const string Mttr = "mttrHours";
+    public Quantity Capacity { get; init; }
 
-    public static readonly string[] Columns = [Id, Capacity, Reliability, UnitCost, Mtbf, Mttr];
+    public double Reliability { get; init; }
+
+    public double UnitCost { get; init; }
+
+    /// <summary>Only a new site takes it: a file is often older than the last failure.</summary>
+    public SiteState? State { get; init; }
+
+    public static SiteEntry Of(Site site) =>
+        new(site.Id)
+        {
+            Capacity = site.Capacity,
+            Reliability = site.Reliability,
+            UnitCost = site.UnitCost,
+            State = site.State,
+        };
+
+    /// <param name="stored">The site as it is, or null for a new one.</param>
+    public Site ApplyTo(Site? stored) =>
+        new(Id, Capacity, Reliability, UnitCost)
+        {
+            Used = stored?.Used ?? default,
+            State = stored?.State ?? State ?? SiteState.Up,
+        };
 }

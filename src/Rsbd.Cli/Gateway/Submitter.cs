@@ -13,6 +13,11 @@ namespace Rsbd.Cli.Gateway;
 /// </summary>
 internal sealed class Submitter(StorageAccount storage)
 {
+    public const int LocalWaitSeconds = 60;
+
+    /// <summary>An app at zero instances is reported to take up to two minutes to wake.</summary>
+    public const int AzureWaitSeconds = 300;
+
     /// <summary>Requests sent and not yet answered. Azurite slows with a deeper queue.</summary>
     private const int Window = 128;
     private const int AtOnce = 24;
@@ -20,21 +25,35 @@ internal sealed class Submitter(StorageAccount storage)
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(50);
 
+    private static readonly TimeSpan ExplainAfter = TimeSpan.FromSeconds(15);
+
+    /// <summary>Hears why a wait is long.</summary>
+    public Action<string>? Tell { get; init; }
+
+    public bool InBase64 { get; init; }
+
+    public TimeSpan DefaultWait => TimeSpan.FromSeconds(storage.IsOnAzure ? AzureWaitSeconds : LocalWaitSeconds);
+
+    public string WhySilent =>
+        storage.IsOnAzure
+            ? "An idle app on Azure can take minutes to start. If it never answers, see 'The five-minute check' in docs/deploying.md."
+            : "Is the app running ('rsbd dev')?";
+
     /// <summary>A few go in their order, which a person expects to see kept. Many go at once.</summary>
     public Task SendAsync(IReadOnlyList<Request> requests, CancellationToken cancel) =>
         Parallel.ForEachAsync(
             requests,
             new ParallelOptions { MaxDegreeOfParallelism = requests.Count > AtOnce ? AtOnce : 1, CancellationToken = cancel },
-            async (request, within) => await storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(request), within)
+            async (request, within) => await storage.SendAsync(StorageNames.Requests, MessageOf(request), within)
         );
 
     /// <summary>
     /// The answers, in the order of the requests. A request waits for the answer to an earlier one with its id.
     /// </summary>
     /// <param name="requests">The requests.</param>
-    /// <param name="timeout">How long to go without any answer.</param>
+    /// <param name="timeout">How long to go without any answer, or null for <see cref="DefaultWait"/>.</param>
     /// <param name="cancel">Stops the waiting.</param>
-    public async Task<Result[]> AskAsync(IReadOnlyList<Request> requests, TimeSpan timeout, CancellationToken cancel)
+    public async Task<Result[]> AskAsync(IReadOnlyList<Request> requests, TimeSpan? timeout, CancellationToken cancel)
     {
         if (requests.Count == 0)
         {
@@ -53,7 +72,7 @@ internal sealed class Submitter(StorageAccount storage)
         );
         try
         {
-            return await ExchangeAsync(requests, key, queue, timeout, cancel);
+            return await ExchangeAsync(requests, key, queue, timeout ?? DefaultWait, cancel);
         }
         finally
         {
@@ -69,6 +88,9 @@ internal sealed class Submitter(StorageAccount storage)
         return messages.Select(message => Json.Read<WaitedResult>(message.Body.ToString()));
     }
 
+    private string MessageOf(Request request) =>
+        InBase64 ? Json.ToBase64(RequestEncoder.Encode(request)) : RequestEncoder.Encode(request);
+
     private async Task<Result[]> ExchangeAsync(
         IReadOnlyList<Request> requests,
         string key,
@@ -81,6 +103,7 @@ internal sealed class Submitter(StorageAccount storage)
         var open = new HashSet<(string Pool, string Id)>();
         var sent = 0;
         var silence = Stopwatch.StartNew();
+        var hasExplained = false;
         while (sent < requests.Count || open.Count > 0)
         {
             var wave = new List<Request>();
@@ -100,10 +123,16 @@ internal sealed class Submitter(StorageAccount storage)
                 }
             }
 
+            if (silence.Elapsed > ExplainAfter && !hasExplained)
+            {
+                Tell?.Invoke($"No answer yet; waiting up to {timeout.TotalSeconds} s. {WhySilent}");
+                hasExplained = true;
+            }
+
             if (silence.Elapsed > timeout)
             {
                 throw new UnreachableServiceException(
-                    $"No answer came for {timeout.TotalSeconds} s. Is the app running ('rsbd dev')? Of {requests.Count} requests, "
+                    $"No answer came for {timeout.TotalSeconds} s. {WhySilent} Of {requests.Count} requests, "
                         + $"{sent - open.Count} were answered, {open.Count} stay queued and {requests.Count - sent} were not sent. Running this again is safe."
                 );
             }

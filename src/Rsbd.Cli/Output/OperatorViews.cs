@@ -73,26 +73,33 @@ internal static class OperatorViews
                 ]
         );
 
-    public static void Edited(this Terminal terminal, Edit edit, string done)
+    /// <param name="terminal">Where to write.</param>
+    /// <param name="edit">The edit.</param>
+    /// <param name="done">What was done, for people.</param>
+    /// <param name="more">More fields for programs.</param>
+    public static void Edited(this Terminal terminal, Edit edit, string[] done, OrderedDictionary<string, object>? more)
     {
         var (restored, degraded, _) = edit.Repairs;
         string[] warnings = [.. Warnings(edit)];
-        terminal.Record(
-            new
-            {
-                Pool = edit.After.Pool.Name,
-                Sites = edit.After.Pool.Sites.Count,
-                Repaired = restored,
-                Degraded = degraded,
-                edit.After.Head.Waiting,
-                Warnings = warnings,
-            }
-        );
-        terminal.Say([
-            done + (restored + degraded > 0 ? $" Repaired {Words.Count(restored, "chain")}; {degraded} degraded." : ""),
-            .. warnings,
-        ]);
+        var record = new OrderedDictionary<string, object>
+        {
+            ["pool"] = edit.After.Pool.Name,
+            ["sites"] = edit.After.Pool.Sites.Count,
+            ["repaired"] = restored,
+            ["degraded"] = degraded,
+            ["waiting"] = edit.After.Head.Waiting,
+            ["warnings"] = warnings,
+        };
+        terminal.Record(new OrderedDictionary<string, object>(record.Concat(more ?? [])));
+        var repairs = restored + degraded > 0 ? $" Repaired {Words.Count(restored, "chain")}; {degraded} degraded." : "";
+        terminal.Say([done[0] + repairs, .. done[1..], .. warnings]);
     }
+
+    /// <returns>Null unless the site has shrunk below its use.</returns>
+    public static string? PastNewCapacity(Site? before, Site site) =>
+        site.Used > site.Capacity && site.Capacity < before?.Capacity
+            ? $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. Nothing is evicted, and it takes nothing new."
+            : null;
 
     public static void Audit(this Terminal terminal, AuditReport report)
     {
@@ -102,6 +109,8 @@ internal static class OperatorViews
                 $"Mended: the site '{site.Site}' recorded {site.Recorded} in use, and its placements held {site.Counted}."
             )
         );
+        var mendedNothing = report is { Mended: [], MendedRows: null or [], DroppedRows: null or [], Clean: true };
+        terminal.Say(mendedNothing ? "There was nothing to mend." : null);
         terminal.Say((report.MendedRows ?? []).Select(row => $"Mended: the row {row}."));
         terminal.Say((report.DroppedRows ?? []).Select(row => $"Dropped: the row {row}."));
         terminal.Say(
@@ -125,10 +134,9 @@ internal static class OperatorViews
         var (head, pool) = edit.After;
         foreach (var site in pool.Sites)
         {
-            if (site.Used > site.Capacity && site.Capacity < edit.Before.Sites.Find(site.Id)?.Capacity)
+            if (PastNewCapacity(edit.Before.Sites.Find(site.Id), site) is { } warning)
             {
-                yield return $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. "
-                    + "Nothing was evicted, and it takes nothing new.";
+                yield return warning;
             }
 
             if (edit.Before.UnreadableSites.ContainsKey(site.Id))

@@ -7,11 +7,16 @@ namespace Rsbd.Cli.Output;
 internal static class ResultViews
 {
     /// <summary>Shows the answers to a command's own requests.</summary>
+    /// <param name="terminal">Where to write.</param>
+    /// <param name="answers">Each answer, with the request that it answers where that could be read.</param>
     /// <returns>The exit code that they call for.</returns>
-    public static int Answers(this Terminal terminal, IReadOnlyList<Result> results)
+    public static int Answers(this Terminal terminal, IReadOnlyList<(Request? Request, Result Result)> answers)
     {
-        terminal.Results(results);
-        return ExitCodes.Of(results);
+        terminal.Results([.. answers.Select(answer => answer.Result)]);
+        return answers
+            .Select(answer => ExitCodes.Of(answer.Request?.Action, answer.Result.Status))
+            .DefaultIfEmpty(ExitCodes.Done)
+            .Max();
     }
 
     public static void Results(this Terminal terminal, IReadOnlyList<Result> results, string? whenEmpty = null)
@@ -21,11 +26,7 @@ internal static class ResultViews
         {
             var who = result.Id is null ? "" : $"{result.Id}: ";
             terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
-            terminal.Say(
-                result is { Status: Status.Released, Algorithm: null, Revision: 1 }
-                    ? $"{who}nothing was placed under this id, and now nothing will be."
-                    : null
-            );
+
             terminal.Say((result.Warnings ?? []).Select(warning => $"{who}warning: {warning}"));
             terminal.Say(result.ExpiresAt is { } expiry ? $"{who}the lease runs until {expiry:u}" : null);
         }
@@ -39,7 +40,7 @@ internal static class ResultViews
             (placement.Chain?.Vnfs ?? []).Select(vnf => new[] { vnf.Name, $"{vnf.Demand}", $"{vnf.Reliability}" })
         );
         terminal.Say(
-            placement.Chain is { } chain ? $"Target: {chain.Target}" : null,
+            placement.Chain is { } chain ? $"Target: {chain.Target}" : "It was released, and never placed.",
             placement.ReplyTo is { } gateway ? $"Gateway: {gateway}" : null,
             placement.TokenHash is null ? null : "It is protected by a token.",
             placement.IsWaiting ? "It waits for room." : null,

@@ -14,25 +14,15 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
 
     public bool IsJson { get; init; }
 
+    /// <summary>Null where the output goes to a file or a pipe.</summary>
+    public int? ScreenWidth { get; init; } = new AnsiConsoleOutput(Out) is { IsTerminal: true } screen ? screen.Width : null;
+
     /// <summary>Lines for people. A null is no line.</summary>
     public void Say(params IEnumerable<string?> lines)
     {
         foreach (var line in IsJson ? [] : lines.OfType<string>())
         {
-            // On a screen a long line is broken between words, unless it holds an address that a break would spoil.
-            var text = Names.Printable(line);
-            if (
-                new AnsiConsoleOutput(Out) is { IsTerminal: true } screen
-                && text.Length > screen.Width
-                && text.Split(' ').All(word => word.Length < screen.Width)
-            )
-            {
-                ConsoleFor(Out).WriteLine(text);
-            }
-            else
-            {
-                Out.WriteLine(text);
-            }
+            Write(Out, line);
         }
     }
 
@@ -49,7 +39,16 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
     {
         if (line is not null)
         {
-            Error.WriteLine(Names.Printable(line));
+            Write(Error, line);
+        }
+    }
+
+    /// <summary>What a person should know of how an input was read.</summary>
+    public void Note(IEnumerable<string> notes)
+    {
+        foreach (var note in notes)
+        {
+            Warn($"Note: {note}");
         }
     }
 
@@ -75,20 +74,32 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
             return;
         }
 
-        var shown = Enumerable.Range(0, headers.Length).Where(column => all.Any(row => row[column] is { Length: > 0 })).ToArray();
-        var table = new Table()
-            .RoundedBorder()
-            .AddColumns([
-                .. shown.Select(column => new TableColumn(new Text(headers[column], new Style(decoration: Decoration.Bold)))),
-            ]);
-        foreach (var row in all)
+        static string Printable(string? cell) => string.Join('\n', (cell ?? "").Split('\n').Select(Names.Printable));
+
+        // Each column starts with its header.
+        var columns = headers
+            .Select(string[] (header, column) => [header, .. all.Select(row => Printable(row[column]))])
+            .Where(texts => texts.Skip(1).Any(text => text.Length > 0))
+            .ToArray();
+        var console = ConsoleFor(Out);
+        if (TableLayout.Widths(columns, console.Profile.Width) is not { } widths)
         {
-            table.AddRow(
-                shown.Select(column => new Text(string.Join('\n', (row[column] ?? "").Split('\n').Select(Names.Printable))))
-            );
+            Stack(columns);
+            return;
         }
 
-        ConsoleFor(Out).Write(table);
+        var table = new Table().RoundedBorder();
+        foreach (var (texts, width) in columns.Zip(widths))
+        {
+            table.AddColumn(new TableColumn(new Text(texts[0], new Style(decoration: Decoration.Bold))) { Width = width });
+        }
+
+        for (var row = 1; row <= all.Length; row++)
+        {
+            table.AddRow(columns.Select(texts => new Text(texts[row])));
+        }
+
+        console.Write(table);
     }
 
     /// <summary>Runs work under a progress bar, on standard error.</summary>
@@ -102,7 +113,35 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
                 return work(done => bar.Value = done);
             });
 
-    private static IAnsiConsole ConsoleFor(TextWriter writer)
+    /// <summary>On a screen, a long line is broken between words. A word that is too long, such as an address, stays whole.</summary>
+    private void Write(TextWriter writer, string line)
+    {
+        var text = Names.Printable(line);
+        if (text.Length > ScreenWidth && text.Split(' ').All(word => word.Length < ScreenWidth))
+        {
+            ConsoleFor(writer).WriteLine(text);
+        }
+        else
+        {
+            writer.WriteLine(text);
+        }
+    }
+
+    /// <summary>A table that is too wide, as a paragraph for each row.</summary>
+    private void Stack(string[][] columns)
+    {
+        for (var row = 1; row < columns[0].Length; row++)
+        {
+            Say([
+                .. columns
+                    .Where(texts => texts[row].Length > 0)
+                    .Select(texts => $"{texts[0]}: {texts[row].Replace("\n", "; ", StringComparison.Ordinal)}"),
+                "",
+            ]);
+        }
+    }
+
+    private IAnsiConsole ConsoleFor(TextWriter writer)
     {
         var output = new AnsiConsoleOutput(writer);
         var console = AnsiConsole.Create(
@@ -116,7 +155,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
                     Enrichment = new() { UseDefaultEnrichers = false },
                 }
         );
-        console.Profile.Width = output.IsTerminal ? console.Profile.Width : UnboundedWidth;
+        console.Profile.Width = ScreenWidth ?? UnboundedWidth;
         return console;
     }
 }

@@ -45,7 +45,8 @@ internal static class Decisions
             _ when sentAt > stored!.ExpiresAt => Expire(stored, now),
             _ => Renew(stored, request, now) with { RenewalSentAt = sentAt },
         };
-        return request.DryRun ? new(AsDryRun(next.ToResult(request.Pool))) : new(next.ToResult(request.Pool), next);
+        var result = next.ToResult(request.Pool);
+        return request.DryRun ? new(AsDryRun(result)) : new(result.Warned(DidNothing(next, request)), next);
     }
 
     /// <summary>The answer to a request that needs no change and no planning, or null for any other.</summary>
@@ -82,7 +83,7 @@ internal static class Decisions
             return Result.Refusing(request, ReasonCodes.BadToken, "This id has a token, which the request does not carry.");
         }
 
-        var current = stored.ToResult(request.Pool).Warned(request.Warnings);
+        var current = stored.ToResult(request.Pool).Warned([.. request.Warnings, .. DidNothing(stored, request)]);
         return request.Action switch
         {
             RequestAction.Place when Difference(pool, stored, request) is { } field => Result.Refusing(
@@ -110,6 +111,25 @@ internal static class Decisions
         {
             Revision = live.Revision + 1,
             Warnings = [],
+        };
+
+    /// <summary>Says so where an answer's status alone would let a request that did nothing pass for one that worked.</summary>
+    private static string[] DidNothing(Placement placement, Request request) =>
+        (request.Action, placement) switch
+        {
+            (RequestAction.Release, { Chain: null }) =>
+            [
+                $"Nothing was freed: nothing was placed under this id in the pool '{request.Pool}'. Check the pool and the id. A place of this id will now be ignored there.",
+            ],
+            (RequestAction.Release, { Status: Status.Rejected }) =>
+            [
+                $"Nothing was freed: this id was rejected in the pool '{request.Pool}'.",
+            ],
+            (RequestAction.Place, { Status: Status.Released or Status.Expired }) =>
+            [
+                "Nothing was placed: this id has ended, and is remembered for 14 days. Use a new id.",
+            ],
+            _ => [],
         };
 
     private static Placement Place(Pool pool, Request request, DateTime now, double effort)

@@ -102,7 +102,7 @@ internal sealed record Placement
                 vnf.MaxBy(entry => (before.GetValueOrDefault((entry.Vnf, entry.Site)), sites.Find(entry.Site)!.Reliability))
             )
             .ToHashSet();
-        return this with
+        return WithFiguresOf(plan) with
         {
             Instances =
             [
@@ -113,10 +113,10 @@ internal sealed record Placement
                     primaries.Contains(entry)
                 )),
             ],
-            Cost = Tidy(plan.Cost),
-            Reliability = plan.Reliability,
         };
     }
+
+    public Placement WithFiguresOf(Plan plan) => this with { Cost = Tidy(plan.Cost), Reliability = plan.Reliability };
 
     public Placement Ended(Status status, Reason? reason, DateTime now) =>
         this with

@@ -31,6 +31,26 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
             placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null)
         );
 
+    /// <summary>
+    /// A placement with the figures of today's prices and reliabilities. What was proven of the old figures is left out.
+    /// </summary>
+    public Placement Repriced(Placement placement)
+    {
+        if (!placement.IsLive)
+        {
+            return placement;
+        }
+
+        var now = placement.WithFiguresOf(Judge(placement));
+        return now.Cost == placement.Cost && now.Reliability == placement.Reliability
+            ? placement
+            : now with
+            {
+                LowerBound = null,
+                Optimal = null,
+            };
+    }
+
     /// <returns>Null where there is no such site.</returns>
     public SiteState? StateOf(string site) =>
         Sites.Find(site)?.State ?? (UnreadableSites.TryGetValue(site, out var state) ? state : null);

@@ -44,6 +44,9 @@ internal static class RequestDecoder
         }
     }
 
+    /// <summary>Whether a request has a field of this name, in any spelling.</summary>
+    public static bool IsField(string name) => RequestFields.Contains(JsonFields.Key(name), StringComparer.OrdinalIgnoreCase);
+
     private static Decoded Read(JsonElement root, string defaultPool)
     {
         var faults = new List<string>();

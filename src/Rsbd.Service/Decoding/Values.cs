@@ -18,9 +18,15 @@ internal static class Values
     public static string Name(string text, int maxLength) =>
         Names.Fault(text, maxLength) is { } fault ? throw new UnreadableException(fault) : text;
 
+    public static T? TryChoose<T>(string text)
+        where T : struct, Enum =>
+        Enum.GetValues<T>()
+            .Cast<T?>()
+            .FirstOrDefault(value => $"{value}".Equals(text.Trim(), StringComparison.OrdinalIgnoreCase));
+
     public static T Choice<T>(string text)
         where T : struct, Enum =>
-        Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => $"{value}".Equals(text.Trim(), StringComparison.OrdinalIgnoreCase))
+        TryChoose<T>(text)
         ?? throw new UnreadableException(
             $"is '{Names.Excerpt(text)}'; give one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}"
         );
@@ -52,11 +58,9 @@ internal static class Values
         var value = InRange(number, mark, mayBeZero ? 0 : 0.001m, Quantity.MaxValue);
         var rounded = decimal.Round(value, 3);
 
-        // 0.1 + 0.2 in doubles, or 60.1 through a 32-bit float, is noise and not a finer amount.
-        var isNoise =
-            Math.Abs(value - rounded) <= value * 1e-14m || (value.Scale > 8 && (float)ToDouble(rounded) == ToDouble(value));
-        return isNoise
-            ? rounded
+        // 0.1 + 0.2 in doubles is noise, and not a finer amount.
+        return Math.Abs(value - rounded) <= value * 1e-14m ? rounded
+            : BehindFloat(value) is { Scale: <= 3 } meant ? meant
             : throw new UnreadableException(
                 $"is {Names.Excerpt(number.Text)}, which is finer than the limit of 0.001; round it or use a smaller unit"
             );
@@ -75,4 +79,18 @@ internal static class Values
     /// <summary>The nearest double, which a cast does not always give.</summary>
     public static double ToDouble(decimal value) =>
         double.Parse(value.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    /// <summary>The number that a device meant, where it printed a 32-bit float: 12.3 for 12.30000019.</summary>
+    /// <returns>Null where these are not the digits of any such float.</returns>
+    private static decimal? BehindFloat(decimal printed)
+    {
+        var value = ToDouble(printed);
+        var nearest = (float)value;
+        var lastDigit = Math.Max(Math.Pow(10, -printed.Scale), value * 1e-15);
+
+        // Printers round or cut the last digit, so they are less than one such digit off.
+        return Math.Abs(value - nearest) < 0.999 * lastDigit
+            ? decimal.Parse(nearest.ToString("R", CultureInfo.InvariantCulture), NumberStyles.Float, CultureInfo.InvariantCulture)
+            : null;
+    }
 }

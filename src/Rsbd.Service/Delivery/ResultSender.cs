@@ -1,4 +1,3 @@
-using System.Text;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Messages;
@@ -25,7 +24,7 @@ internal sealed partial class ResultSender(
             json = Json.Write(result);
         }
 
-        var text = encoding == ResultEncoding.Base64 ? Convert.ToBase64String(Encoding.UTF8.GetBytes(json)) : json;
+        var text = encoding == ResultEncoding.Base64 ? Json.ToBase64(json) : json;
         if (gateway is null || !await TrySendToGatewayAsync(gateway, text, cancel))
         {
             await storage.SendAsync(StorageNames.Results, text, cancel);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -32,6 +33,8 @@ internal static partial class Json
             .Replace(JsonSerializer.Serialize(value, Options), match =>
                 match.Length == 2 ? match.Value : string.Concat(Unit(match.Groups[1]), Unit(match.Groups[2]))
             );
+
+    public static string ToBase64(string json) => Convert.ToBase64String(Encoding.UTF8.GetBytes(json));
 
     public static T Read<T>(string text) =>
         JsonSerializer.Deserialize<T>(text, Options) ?? throw new JsonException("The value is null.");

@@ -34,6 +34,14 @@ internal static partial class Names
     public static string Excerpt(string text, int length = 40) =>
         string.Concat(Printable(text[..Math.Min(text.Length, 2 * length)]).EnumerateRunes().Take(length));
 
+    /// <summary>The first few of some texts in quotes, and how many more there are.</summary>
+    public static string Quoted(IEnumerable<string> texts, int most = 3)
+    {
+        var all = texts.ToArray();
+        var shown = string.Join(", ", all.Take(most).Select(text => $"'{Excerpt(text, MessageLimits.NameLength)}'"));
+        return all.Length > most ? $"{shown} and {all.Length - most} more" : shown;
+    }
+
     [GeneratedRegex(@"^(?=.{1,51}\z)[a-z0-9]+(-[a-z0-9]+)*(?<!(^|-)poison)\z")]
     private static partial Regex GatewayForm();
 

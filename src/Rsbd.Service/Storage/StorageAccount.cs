@@ -33,6 +33,9 @@ internal sealed class StorageAccount
 
     public TableClient Table { get; }
 
+    /// <summary>False for Azurite, which is on this machine or speaks plain HTTP.</summary>
+    public bool IsOnAzure => Queues.Uri is { Scheme: "https", IsLoopback: false };
+
     /// <summary>
     /// Reads <c>AzureWebJobsStorage</c> as the Functions host does: a connection string, or a section that names an
     /// identity.
@@ -103,7 +106,7 @@ internal sealed class StorageAccount
     public Task SendLaterAsync(string queue, string text, TimeSpan delay, CancellationToken cancel) =>
         SendAsync(queue, text, delay, NeverExpires, cancel);
 
-    /// <returns>False where the queue does not exist.</returns>
+    /// <returns>False where the queue does not exist, as also for the 40 s or so in which Azure is deleting it.</returns>
     public async Task<bool> TrySendAsync(string queue, string text, CancellationToken cancel)
     {
         try
@@ -111,7 +114,7 @@ internal sealed class StorageAccount
             await Queue(queue).SendMessageAsync(text, cancel);
             return true;
         }
-        catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
+        catch (RequestFailedException error) when (StorageErrors.IsMissing(error) || StorageErrors.IsBeingDeleted(error))
         {
             return false;
         }

@@ -12,7 +12,7 @@ internal static class StorageErrors
         {
             AggregateException all => all.InnerExceptions.All(inner => inner is OperationCanceledException || IsTransient(inner)),
             RequestFailedException { Status: 0 or 408 or 429 or (>= 500 and not (501 or 505)) } => true,
-            RequestFailedException { ErrorCode: "QueueBeingDeleted" or "TableBeingDeleted" } => true,
+            RequestFailedException failed => IsBeingDeleted(failed),
             IOException or HttpRequestException or TimeoutException => true,
             _ => false,
         };
@@ -24,6 +24,9 @@ internal static class StorageErrors
     public static bool IsWorthRetrying(Exception error) =>
         IsTransient(error)
         || error is OperationCanceledException or AuthenticationFailedException or RequestFailedException { Status: 401 or 403 };
+
+    public static bool IsBeingDeleted(RequestFailedException error) =>
+        error.ErrorCode is "QueueBeingDeleted" or "TableBeingDeleted";
 
     public static bool IsMissing(RequestFailedException error) => error.Status == 404;
 

@@ -1,3 +1,5 @@
+using System.Buffers.Text;
+using System.Text;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
@@ -14,7 +16,7 @@ internal sealed record UpkeepJob(string? Pool = null, string? Resend = null, Dat
     {
         try
         {
-            return Json.Read<UpkeepJob>(text);
+            return Json.Read<UpkeepJob>(Base64.IsValid(text) ? Encoding.UTF8.GetString(Convert.FromBase64String(text)) : text);
         }
         catch (System.Text.Json.JsonException)
         {
@@ -23,5 +25,11 @@ internal sealed record UpkeepJob(string? Pool = null, string? Resend = null, Dat
     }
 
     public Task SendAsync(StorageAccount storage, CancellationToken cancel) =>
-        storage.SendAsync(StorageNames.Upkeep, Json.Write(this), cancel);
+        storage.SendAsync(StorageNames.Upkeep, ToMessage(), cancel);
+
+    public Task SendAfterAsync(StorageAccount storage, TimeSpan delay, CancellationToken cancel) =>
+        storage.SendLaterAsync(StorageNames.Upkeep, ToMessage(), delay, cancel);
+
+    /// <summary>Some versions of Azure's scaler do not count a message that is not Base64, and would leave the app asleep.</summary>
+    private string ToMessage() => Json.ToBase64(Json.Write(this));
 }

@@ -33,7 +33,7 @@ internal sealed class WakeUps(StorageAccount storage, TimeProvider time)
 
     /// <summary>For work that is not in the table yet, and which an earlier wake-up might therefore miss.</summary>
     public Task WakeAfterAsync(string pool, TimeSpan delay, CancellationToken cancel) =>
-        storage.SendLaterAsync(StorageNames.Upkeep, Json.Write(new UpkeepJob(pool)), delay, cancel);
+        new UpkeepJob(pool).SendAfterAsync(storage, delay, cancel);
 
     /// <summary>Sees to it that a wake-up comes by a time. It takes no storage call where this process knows of one.</summary>
     public async Task WakeByAsync(string pool, DateTime when, CancellationToken cancel)
@@ -62,7 +62,7 @@ internal sealed class WakeUps(StorageAccount storage, TimeProvider time)
                 return;
             }
 
-            await storage.SendLaterAsync(StorageNames.Upkeep, Json.Write(new UpkeepJob(pool, At: wanted)), delay, cancel);
+            await new UpkeepJob(pool, At: wanted).SendAfterAsync(storage, delay, cancel);
             schedule.Times = [.. schedule.Times.Where(at => at > now).Append(wanted).Order().Take(MostListed)];
             await storage.Table.PutAsync(
                 new TableEntity(Keys.WakeUps, Keys.Encode(pool)).WithData(Json.Write(schedule.Times)),

@@ -1,0 +1,74 @@
+using Rsbd.Cli.Files;
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Admin;
+
+/// <summary>A site that an import changes, as it is and as it will be. One whose row is damaged has no <c>Before</c>.</summary>
+internal sealed record ChangedSite(Site? Before, Site After);
+
+/// <summary>What an import does to a pool, site by site.</summary>
+internal sealed class ImportPreview
+{
+    /// <param name="name">The pool's name.</param>
+    /// <param name="stored">The pool, or null where there is none yet.</param>
+    /// <param name="entries">The file's sites.</param>
+    public ImportPreview(string name, Pool? stored, IReadOnlyList<SiteEntry> entries)
+    {
+        CreatesPool = stored is null;
+        Before = stored ?? Pool.Empty(name);
+        foreach (var entry in entries)
+        {
+            var old = Before.Sites.Find(entry.Id);
+            var site = entry.ApplyTo(old);
+            if (Before.StateOf(entry.Id) is not { } state)
+            {
+                Added.Add(site);
+                continue;
+            }
+
+            Unchanged.AddRange(site == old ? [site.Id] : []);
+            Changed.AddRange(site == old ? [] : [new(old, site)]);
+            KeepState.AddRange(entry.State is null || entry.State == state ? [] : [site.Id]);
+        }
+
+        NotInFile =
+        [
+            .. Before.Sites.Select(site => site.Id).Concat(Before.UnreadableSites.Keys).Except(entries.Select(entry => entry.Id)),
+        ];
+        if (SiteCount > Limits.MaxSites)
+        {
+            throw TooMany(name, SiteCount);
+        }
+    }
+
+    public Pool Before { get; }
+
+    public bool CreatesPool { get; }
+
+    public List<Site> Added { get; } = [];
+
+    public List<ChangedSite> Changed { get; } = [];
+
+    public List<string> Unchanged { get; } = [];
+
+    public List<string> NotInFile { get; }
+
+    /// <summary>Stored sites to which the file gives another state than they have.</summary>
+    public List<string> KeepState { get; } = [];
+
+    public int SiteCount => Added.Count + Changed.Count + Unchanged.Count + NotInFile.Count;
+
+    public static BadInputException TooMany(string pool, int count) =>
+        new($"The pool '{pool}' would have {count} sites, past the limit of {Limits.MaxSites} a pool.");
+
+    /// <summary>New sites that may be stored ones under another spelling: a spreadsheet turns 007 into 7.</summary>
+    public IEnumerable<(string Added, string Stored)> LookAlikes()
+    {
+        static string Plain(string id) =>
+            string.Concat(id.Normalize().Where(char.IsLetterOrDigit)).TrimStart('0').ToUpperInvariant();
+
+        return Added.Join(NotInFile, site => Plain(site.Id), Plain, (site, stored) => (site.Id, stored));
+    }
+}

@@ -1,0 +1,79 @@
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Files;
+
+/// <summary>One value as its file wrote it.</summary>
+/// <param name="Text">Empty where it was left blank.</param>
+/// <param name="Header">Its column's name in the file, which may carry a unit.</param>
+internal sealed record Cell(string Text, string Header);
+
+/// <summary>One entry of a <see cref="Sheet"/>.</summary>
+/// <param name="Line">The line that it starts on.</param>
+/// <param name="Cells">By the contract's name for the column.</param>
+/// <param name="Faults">What is wrong with the row's shape, where its cells cannot be trusted.</param>
+internal sealed record Row(int Line, IReadOnlyDictionary<string, Cell> Cells, IReadOnlyList<string> Faults)
+{
+    /// <returns>Null where the column is absent or the cell is blank.</returns>
+    public string? this[string column] => Cells.GetValueOrDefault(column)?.Text is { Length: > 0 } text ? text : null;
+}
+
+/// <summary>The entries of an operator's file, in CSV or JSON, with their values still as text.</summary>
+internal sealed class Sheet
+{
+    public List<Row> Rows { get; } = [];
+
+    /// <summary>Null for JSON.</summary>
+    public char? Delimiter { get; init; }
+
+    /// <summary>Null for JSON.</summary>
+    public int? HeaderLine { get; init; }
+
+    /// <summary>Every column's name as the file has it, with the contract's name for it or null.</summary>
+    public OrderedDictionary<string, string?> Headers { get; } = [];
+
+    /// <summary>The columns that hold values which were not read.</summary>
+    public HashSet<string> Unused { get; } = [];
+
+    /// <summary>What else of the file was left out.</summary>
+    public List<string> Notes { get; } = [];
+
+    public static Sheet Read(FileText file, Layout layout)
+    {
+        if (string.IsNullOrWhiteSpace(file.Text))
+        {
+            throw new BadInputException($"{file.Name} is empty.");
+        }
+
+        var sheet = JsonSheet.IsJson(file.Text) ? JsonSheet.Read(file, layout) : CsvSheet.Read(file, layout);
+        if (sheet.Rows.Count > layout.MaxRows)
+        {
+            throw new BadInputException($"{file.Name} holds more than the limit of {layout.MaxRows} {layout.Thing}s a pool.");
+        }
+
+        return sheet.Rows.Count > 0
+            ? sheet
+            : throw new BadInputException(string.Join('\n', [$"{file.Name} holds no {layout.Thing}s.", .. sheet.Notes]));
+    }
+
+    public bool Has(string column) => Headers.ContainsValue(column);
+
+    /// <summary>The refusal of a file that lacks columns, which names them and those that it has.</summary>
+    public string Lacking(string fileName, IEnumerable<string> missing) =>
+        (HeaderLine is { } line ? $"{fileName}, line {line}: the header has no column" : $"{fileName}: no entry has the field")
+        + $" {string.Join(" or ", missing)}. Found: {Names.Quoted(Headers.Keys, most: 30)}.";
+
+    /// <summary>Everything that a person should know of how the columns were read.</summary>
+    public IEnumerable<string> AllNotes(Layout layout)
+    {
+        var synonyms = Headers
+            .Where(header => header.Value is not null && !Unused.Contains(header.Key) && layout.IsSynonym(header.Key))
+            .Select(header => $"'{Names.Excerpt(header.Key)}' as {header.Value}")
+            .ToArray();
+        string?[] notes =
+        [
+            synonyms.Length > 0 ? $"Read {string.Join(", ", synonyms)}." : null,
+            Unused.Count > 0 ? $"Columns not used: {Names.Quoted(Unused, most: 100)}." : null,
+        ];
+        return notes.OfType<string>().Concat(Notes);
+    }
+}
