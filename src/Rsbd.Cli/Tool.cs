@@ -62,6 +62,7 @@ internal static class Tool
             DevCommand.Create(terminal),
             PlanCommand.Create(terminal),
             SitesCommand.Create(terminal),
+            DomainsCommand.Create(terminal),
             PoolCommand.Create(terminal),
             RequestCommands.Submit(terminal),
             RequestCommands.Release(terminal),

@@ -1,3 +1,4 @@
+using Rsbd.Core.Diagnosing;
 using Rsbd.Core.Exact;
 using Rsbd.Core.Pg;
 using Rsbd.Core.Sbd;
@@ -12,14 +13,16 @@ public static class Planner
     public static Outcome Solve(Problem problem, Algorithm algorithm)
     {
         CheckRunning(problem);
+        var model = PlanningModel.Of(problem);
         var attempt = algorithm switch
         {
-            Algorithm.Pg => PgPlanner.Solve(problem),
-            Algorithm.Sbd => SbdPlanner.Solve(problem),
-            Algorithm.Exact => ExactPlanner.Solve(problem, ExactPlanner.Steps),
+            Algorithm.Pg => PgPlanner.Solve(model),
+            Algorithm.Sbd => SbdPlanner.Solve(model),
+            Algorithm.Exact => ExactPlanner.Solve(model, ExactPlanner.Steps),
+            Algorithm.Joint => JointPlanner.Solve(model, ExactPlanner.Steps),
             _ => throw new ArgumentOutOfRangeException(nameof(algorithm)),
         };
-        return attempt.Plan ?? (Outcome)Diagnosis.Explain(problem, attempt.Failure);
+        return attempt.Plan ?? (Outcome)Diagnosis.Explain(problem, model, algorithm, attempt.Failure);
     }
 
     private static void CheckRunning(Problem problem)

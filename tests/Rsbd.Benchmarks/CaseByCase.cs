@@ -9,34 +9,65 @@ namespace Rsbd.Benchmarks;
 /// </summary>
 internal static class CaseByCase
 {
-    private static readonly Algorithm[] Algorithms = Enum.GetValues<Algorithm>();
+    private static readonly Algorithm[] Algorithms = [Algorithm.Pg, Algorithm.Sbd, Algorithm.Exact];
 
     public static void WarmUp()
     {
-        var problems = Workloads.Stream(-1).Concat(Workloads.Separate(50, 30, 0, Fill.NearlyFull)).ToArray();
+        var problems = Workloads
+            .Stream(-1)
+            .Concat(Workloads.Separate(50, 30, 0, Fill.NearlyFull))
+            .Concat(WorldWorkloads.ResourceStream(-1))
+            .Concat(WorldWorkloads.NearStream(-1, 500))
+            .Concat(WorldWorkloads.ZoneStream(-1, 30, 8, Algorithm.Joint))
+            .ToArray();
         for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < 5;)
         {
-            Array.ForEach(problems, problem => Array.ForEach(Algorithms, algorithm => Planner.Solve(problem, algorithm)));
+            Array.ForEach(problems, problem =>
+                Array.ForEach(Enum.GetValues<Algorithm>(), algorithm => Planner.Solve(problem, algorithm))
+            );
         }
     }
 
-    public static void Distributions()
-    {
-        var table = new Table()
-            .Title("Each problem timed once")
-            .AddColumns("Workload", "Planner", "Median ms", "p99 ms", "Max ms", "Median KB", "Proven", "Over exact");
-        (string, Problem[])[] workloads =
-        [
+    public static void Plain() =>
+        Distributions(
+            Algorithms,
             ("30 streams of 100", [.. Enumerable.Range(0, 30).SelectMany(Workloads.Stream)]),
             ("30 sites, nearly full", Workloads.Separate(700, 30, 0, Fill.NearlyFull)),
             ("300 sites, nearly full", Workloads.Separate(210, 300, 0, Fill.NearlyFull)),
             ("3,000 sites, nearly full", Workloads.Separate(70, 3000, 0, Fill.NearlyFull)),
             ("32 VNFs, 30 sites, empty", Workloads.Separate(30, 30, 32, Fill.Empty)),
-            ("32 VNFs, 30 sites, nearly full", Workloads.Separate(30, 30, 32, Fill.NearlyFull)),
-        ];
+            ("32 VNFs, 30 sites, nearly full", Workloads.Separate(30, 30, 32, Fill.NearlyFull))
+        );
+
+    public static void RealSites() =>
+        Distributions(
+            Algorithms,
+            ("3 resources, 30 sites", Streams(30, seed => WorldWorkloads.ResourceStream(seed))),
+            ("3 resources, 300 sites", Streams(5, seed => WorldWorkloads.ResourceStream(seed, 300))),
+            ("3 resources, 1,000 sites", Streams(3, seed => WorldWorkloads.ResourceStream(seed, 1000))),
+            ("3 resources, 10,000 sites", Streams(2, seed => WorldWorkloads.ResourceStream(seed, 10_000))),
+            ("near, 1,000 sites", Streams(5, seed => WorldWorkloads.NearStream(seed, 1000))),
+            ("near, 10,000 sites", Streams(5, seed => WorldWorkloads.NearStream(seed)))
+        );
+
+    public static void Domains() =>
+        Distributions(
+            Enum.GetValues<Algorithm>(),
+            ("30 sites in 8 zones", Streams(20, seed => WorldWorkloads.ZoneStream(seed, 30, 8, Algorithm.Joint))),
+            ("1,000 sites in 100 zones", Streams(5, seed => WorldWorkloads.ZoneStream(seed, 1000, 100, Algorithm.Joint)))
+        );
+
+    private static Problem[] Streams(int count, Func<int, IEnumerable<Problem>> stream) =>
+        [.. Enumerable.Range(0, count).SelectMany(stream)];
+
+    private static void Distributions(Algorithm[] algorithms, params (string Name, Problem[] Problems)[] workloads)
+    {
+        var table = new Table()
+            .Title("Each problem timed once")
+            .AddColumns("Workload", "Planner", "Median ms", "p99 ms", "Max ms", "Median KB", "Accepted", "Proven", "Over exact");
         foreach (var (name, problems) in workloads)
         {
-            var runs = Algorithms.ToDictionary(
+            var runs = algorithms.ToDictionary(
                 algorithm => algorithm,
                 algorithm => problems.Select(problem => Measure(problem, algorithm)).ToArray()
             );
@@ -57,7 +88,8 @@ internal static class CaseByCase
                     $"{Quantile(times, 0.99):G3}",
                     $"{times.Max():G3}",
                     $"{Quantile(run.Select(one => one.Bytes / 1024.0), 0.5):F1}",
-                    algorithm == Algorithm.Exact ? $"{proven}/{run.Length}" : "",
+                    $"{run.Count(one => one.Outcome is Plan)}",
+                    algorithm >= Algorithm.Exact ? $"{proven}/{run.Length}" : "",
                     $"{excess:P1}"
                 );
             }
@@ -86,6 +118,7 @@ internal static class CaseByCase
             ("8 sites, empty", Workloads.Separate(35, 8, 0, Fill.Empty)),
             ("30 sites, empty", Workloads.Separate(70, 30, 0, Fill.Empty)),
             ("30 sites, a stream", [.. Workloads.Stream(0)]),
+            ("30 sites, 3 resources, a stream", [.. WorldWorkloads.ResourceStream(0)]),
             ("30 sites, nearly full", Workloads.Separate(70, 30, 0, Fill.NearlyFull)),
             ("300 sites, nearly full", Workloads.Separate(7, 300, 0, Fill.NearlyFull)),
             ("32 VNFs, 30 sites, empty", Workloads.Separate(3, 30, 32, Fill.Empty)),
@@ -125,9 +158,9 @@ internal static class CaseByCase
         var table = new Table()
             .Title("32 VNFs, 10,000 sites, δ = 8")
             .AddColumns("Sites", "Planner", "ms", "MB allocated", "Outcome");
-        foreach (var (name, problem) in Workloads.Extremes())
+        foreach (var (name, problem) in Workloads.Extremes().Concat(WorldWorkloads.Extremes()))
         {
-            foreach (var algorithm in Algorithms)
+            foreach (var algorithm in Enum.GetValues<Algorithm>())
             {
                 var (outcome, ms, bytes) = Measure(problem, algorithm);
                 table.AddRow(
@@ -153,7 +186,7 @@ internal static class CaseByCase
         return cpSat.Proven && cpSat.Time < scip.Time ? cpSat : scip;
     }
 
-    private static (Outcome Outcome, double Ms, long Bytes) Measure(Problem problem, Algorithm algorithm)
+    public static (Outcome Outcome, double Ms, long Bytes) Measure(Problem problem, Algorithm algorithm)
     {
         var bytes = GC.GetAllocatedBytesForCurrentThread();
         var start = Stopwatch.GetTimestamp();
@@ -161,6 +194,6 @@ internal static class CaseByCase
         return (outcome, Stopwatch.GetElapsedTime(start).TotalMilliseconds, GC.GetAllocatedBytesForCurrentThread() - bytes);
     }
 
-    private static double Quantile(IEnumerable<double> values, double share) =>
+    public static double Quantile(IEnumerable<double> values, double share) =>
         MathNet.Numerics.Statistics.Statistics.Quantile(values, share);
 }

@@ -27,6 +27,16 @@ internal static class OrToolsPlanner
         // CP-SAT has integers only, so gains and shares are counted in millionths.
         var scale = backend == CpSat ? 1e6 : 1;
         var room = sites.Select(site => solver.MakeConstraint(0, (double)site.Free.Value)).ToArray();
+        var otherRoom = chain
+            .Vnfs.SelectMany(vnf => vnf.Resources.Names)
+            .Distinct()
+            .ToDictionary(
+                name => name,
+                name =>
+                    sites
+                        .Select(site => solver.MakeConstraint(0, InUnits(name, site.Resources[name] - site.UsedResources[name])))
+                        .ToArray()
+            );
         var shares = solver.MakeConstraint(0, scale);
         var needed = -Math.Log(1 - chain.Target);
         var choices = new List<(int Vnf, string Site, Variable Taken)>();
@@ -45,7 +55,7 @@ internal static class OrToolsPlanner
                     {
                         var site = sites[e];
                         var previous = default(Variable);
-                        var fits = (int)Math.Min(problem.MaxPerSite, sites[e].Free.Value / vnf.Demand.Value);
+                        var fits = Enumerable.Range(1, problem.MaxPerSite).Count(count => site.HasRoomFor(vnf.Load * count));
                         for (var n = 1; n <= fits; n++)
                         {
                             var taken = solver.MakeBoolVar("");
@@ -54,7 +64,12 @@ internal static class OrToolsPlanner
                                 Math.Round((Gain(vnf, site, n) - Gain(vnf, site, n - 1)) * scale, scale > 1 ? 0 : 12)
                             );
                             room[e].SetCoefficient(taken, (double)vnf.Demand.Value);
-                            solver.Objective().SetCoefficient(taken, site.UnitCost * (double)vnf.Demand.Value);
+                            foreach (var (name, amount) in vnf.Resources)
+                            {
+                                otherRoom[name][e].SetCoefficient(taken, InUnits(name, amount));
+                            }
+
+                            solver.Objective().SetCoefficient(taken, site.CostOf(vnf.Load));
                             spread.SetCoefficient(taken, n == 1 ? 1 : 0);
                             if (previous is not null)
                             {
@@ -125,6 +140,9 @@ internal static class OrToolsPlanner
 
         return (null, false, clock.Elapsed);
     }
+
+    private static double InUnits(string name, decimal amount) =>
+        (double)(Resources.IsInBytes(name) ? amount / (1 << 20) : amount);
 
     private static double Gain(Vnf vnf, Site site, int count) =>
         -Math.Log(1 - site.Reliability + (site.Reliability * Math.Pow(1 - vnf.Reliability, count)));

@@ -9,7 +9,7 @@ using Rsbd.Benchmarks;
 using Spectre.Console;
 
 // Arguments pick parts. None runs them all.
-string[] parts = ["grid", "cases", "extremes", "or-tools"];
+string[] parts = ["grid", "cases", "real-sites", "domains", "extremes", "or-tools", "release"];
 if (args.Except(parts).Any())
 {
     Console.Error.WriteLine($"The parts are: {string.Join(", ", parts)}.");
@@ -46,7 +46,17 @@ if (Wanted("grid"))
 
 if (Wanted("cases"))
 {
-    CaseByCase.Distributions();
+    CaseByCase.Plain();
+}
+
+if (Wanted("real-sites"))
+{
+    CaseByCase.RealSites();
+}
+
+if (Wanted("domains"))
+{
+    CaseByCase.Domains();
 }
 
 if (Wanted("extremes"))
@@ -54,4 +64,14 @@ if (Wanted("extremes"))
     CaseByCase.Extremes();
 }
 
-return !Wanted("or-tools") || CaseByCase.AgainstOrTools() ? 0 : 1;
+var agrees = !Wanted("or-tools") || CaseByCase.AgainstOrTools();
+if (Wanted("release") && Environment.GetEnvironmentVariable("RSBD_OTHER_CORE") is { } otherCore)
+{
+    agrees &= AgainstRelease.Compare(otherCore);
+}
+else if (Wanted("release"))
+{
+    Console.Error.WriteLine("The part 'release' was skipped: set RSBD_OTHER_CORE to another build's Rsbd.Core.dll.");
+}
+
+return agrees ? 0 : 1;

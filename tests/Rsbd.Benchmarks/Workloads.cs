@@ -33,12 +33,17 @@ internal static class Workloads
     public static IEnumerable<Problem> Stream(int seed)
     {
         var random = new Random(seed);
-        var sites = Sites(random, 30, Fill.Empty);
+        return InTurn(Sites(random, 30, Fill.Empty), () => Chain(random, random.Next(1, 8)), Algorithm.Exact);
+    }
+
+    /// <summary>The problems that 100 requests pose, as each one's plan takes its room.</summary>
+    public static IEnumerable<Problem> InTurn(SiteList sites, Func<Chain> nextChain, Algorithm algorithm)
+    {
         for (var i = 0; i < 100; i++)
         {
-            var problem = new Problem(Chain(random, random.Next(1, 8)), sites);
+            var problem = new Problem(nextChain(), sites);
             yield return problem;
-            sites = Planner.Solve(problem, Algorithm.Exact) is Plan plan ? sites.Reserve(problem.Chain, plan.Instances) : sites;
+            sites = Planner.Solve(problem, algorithm) is Plan plan ? sites.Reserve(problem.Chain, plan.Instances) : sites;
         }
     }
 
@@ -72,7 +77,7 @@ internal static class Workloads
         static Site Graded(string id, double nines) => new(id, 5000m, 1 - Math.Pow(10, -nines), nines);
     }
 
-    private static Chain Chain(Random random, int vnfs, double low = 0.999, double high = 0.99999, double? target = null) =>
+    public static Chain Chain(Random random, int vnfs, double low = 0.999, double high = 0.99999, double? target = null) =>
         new(
             target ?? new[] { 0.999, 0.9999, 0.99999, 0.999999 }[random.Next(4)],
             Enumerable.Range(0, vnfs).Select(v => new Vnf($"f{v}", random.Next(40, 101) + 0m, Between(random, low, high)))
@@ -94,6 +99,6 @@ internal static class Workloads
                 })
         );
 
-    private static double Between(Random random, double low, double high) =>
+    public static double Between(Random random, double low, double high) =>
         Math.Round(low + (random.NextDouble() * (high - low)), 7);
 }

@@ -27,7 +27,7 @@ public class AdviceTests
     [Fact]
     public void A_half_empty_site_is_not_called_full_and_no_lower_target_would_make_room() =>
         Assert.EndsWith(
-            "of 1: 1 with less than 60 free. Add capacity, release placements or ask for less.",
+            "of 1 site, 1 has less than 60 free. Add capacity, release placements or ask for less.",
             Reject(0.9, 60, A with { Used = 50m })
         );
 

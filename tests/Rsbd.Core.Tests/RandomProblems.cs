@@ -1,5 +1,15 @@
 namespace Rsbd.Core.Tests;
 
+[Flags]
+public enum Features
+{
+    Plain = 0,
+    Resources = 1,
+    Limits = 2,
+    Domains = 4,
+    All = Resources | Limits | Domains,
+}
+
 /// <summary>Seeded problems that lean toward the awkward: tight room, ties, free and perfect sites, running instances.</summary>
 internal static class RandomProblems
 {
@@ -80,5 +90,78 @@ internal static class RandomProblems
                     select new Instances(v, site.Id, Any(1, 1, 2, 4)),
                 ];
         return new Problem(chain, sites.Reserve(chain, running)) { MaxPerSite = Any(1, 2, 3, 3), Running = running };
+    }
+
+    /// <summary>A plain problem, with some of what real sites have added to it.</summary>
+    public static Problem Draw(int seed, int maxSites, int maxVnfs, Features features)
+    {
+        var plain = Draw(seed, maxSites, maxVnfs);
+        var random = new Random(~seed);
+        T Any<T>(params T[] values) => values[random.Next(values.Length)];
+        Resources Some(int[] gibibytes, int[] gpus) =>
+            features.HasFlag(Features.Resources)
+                ? new(("memory", Any(gibibytes) * Resources.GiB), ("gpu", Any(gpus)))
+                : Resources.None;
+        bool Limited(int oneIn) => features.HasFlag(Features.Limits) && random.Next(oneIn) == 0;
+        Selector? AnySelector() => Limited(3) ? Selector.Parse(Any("!spot", "arch!=arm", "arch", "arch in (x86,arm)")) : null;
+
+        // Around the date line.
+        Position AnyPosition() => new(60 + (random.NextDouble() * 0.2), Any(-1, 1) * (180 - (random.NextDouble() * 0.2)));
+        Near? AnyNear() => Limited(3) ? new(AnyPosition(), Any(15, 20, 25)) : null;
+
+        var isPriced = random.Next(4) > 0;
+        var areAlike = random.Next(4) == 0;
+        var vnfs = plain.Chain.Vnfs.Select(vnf =>
+            vnf with
+            {
+                Resources = Some([0, 1, 2, 3], [0, 0, 0, 1]),
+                Selector = AnySelector(),
+                Near = AnyNear(),
+            }
+        );
+        var chain = new Chain(plain.Chain.Target, vnfs) { Selector = AnySelector(), Near = AnyNear() };
+        string?[] paths = Any<string?[]>(
+            ["r/a", "r/b", "r/c"],
+            ["r/a", "r/b", "r-2/a", "r-2/b"],
+            [null, "r", "r/a", "r/a/x/1", "r/a/x/2", "q/unknown"],
+            ["a", "b", "c", "d", "e"]
+        );
+        var sites = plain.Sites.Select(site =>
+            site with
+            {
+                Resources = areAlike ? Some([6], [2]) : Some([0, 3, 4, 8, 8, 64, 64], [0, 1, 2, 2, 64]),
+                UsedResources = areAlike ? Resources.None : Some([0, 0, 0, 4], [0]),
+                UnitCosts = isPriced
+                    ? new Dictionary<string, double>
+                    {
+                        ["memory"] = areAlike ? 9 : Any(0, 10, 35.5),
+                        ["gpu"] = areAlike ? 50 : random.Next(300),
+                    }
+                    : [],
+                Labels = new[] { ("arch", Any("x86", "x86", "arm")), (Any("spot", "a", "b", "c", "d"), "") }
+                    .Skip(Any(0, 0, 0, 1))
+                    .ToDictionary(),
+                Position = random.Next(12) == 0 ? null : AnyPosition(),
+                FaultDomain = Any(paths),
+            }
+        );
+        var domains = "r r-2 r/a r/b r/c r-2/a r/a/x r/a/x/1 a b c d"
+            .Split(' ')
+            .Where(_ => features.HasFlag(Features.Domains))
+            .Select(id => new FaultDomain(
+                id,
+                Any(1, 1 - ((1 - chain.Target) * Any(0.01, 0.3, 0.6)), Any(0.9, 0.999, 0.9999, 0.99999))
+            ))
+            .Select(domain => new FaultDomain(domain.Id, Math.Round(domain.Reliability, 12)));
+        var held = plain.Running.Select(entry =>
+            KeyValuePair.Create(entry.Site, new Load(default, chain.Vnfs[entry.Vnf].Resources * entry.Count))
+        );
+        return features == Features.Plain
+            ? plain
+            : plain with
+            {
+                Chain = chain,
+                Sites = new SiteList(sites, domains).AddLoads(held),
+            };
     }
 }

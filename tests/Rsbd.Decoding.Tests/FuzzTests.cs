@@ -63,7 +63,8 @@ public class FuzzTests
     ];
 
     [Fact]
-    public void A_message_gives_a_request_or_a_refusal() => Fuzz(MessageFormTests.Forms.Values, bytes =>
+    public void A_message_gives_a_request_or_a_refusal() =>
+        Fuzz([.. MessageFormTests.Forms.Values, .. Enumerable.Repeat(LimitFieldTests.Limited, 20)], bytes =>
         {
             var (request, refusal) = RequestDecoder.Decode(Encoding.UTF8.GetString(bytes));
             if (request is null)
@@ -81,7 +82,15 @@ public class FuzzTests
 
     [Fact]
     public void A_site_file_gives_sites_or_a_refusal() =>
-        Fuzz(SiteFileTests.Forms.Cast<string>(), bytes => SiteFile.Parse(Samples.File(bytes)).Sites.Count > 0);
+        Fuzz(SiteFileTests.Forms.Cast<string>().Concat(SiteDetailTests.Forms.Cast<string>()), bytes =>
+            SiteFile.Parse(Samples.File(bytes)).Sites.Count > 0
+        );
+
+    [Fact]
+    public void A_file_of_domains_gives_domains_or_a_refusal() =>
+        Fuzz(["id,reliability\nwest/a,0.999\nfd:/b,99%\n", """[{"id":"a/b","mtbfHours":99,"mttrHours":1}]"""], bytes =>
+            DomainFile.Parse(Samples.File(bytes)).Domains.Any()
+        );
 
     [Fact]
     public void A_request_file_gives_entries_or_a_refusal() =>

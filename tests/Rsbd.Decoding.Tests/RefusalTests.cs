@@ -25,7 +25,7 @@ public class RefusalTests
     [InlineData(":60", ":60,\"Demand\":61", "vnfs[0].demand is given twice")]
     [InlineData("\"vnf2\"", "\"firewall\"", "vnfs[1].name 'firewall' is given twice")]
     [InlineData("{\"id\"", "{\"id\":\"x\",\"id\"", "id is given twice")]
-    [InlineData("{\"id\"", "{\"algorithm\":\"best\",\"id\"", "algorithm is 'best'; give one of pg, sbd, exact.")]
+    [InlineData("{\"id\"", "{\"algorithm\":\"best\",\"id\"", "algorithm is 'best'; give one of pg, sbd, exact, joint.")]
     [InlineData("{\"id\"", "{\"algorithm\":0,\"id\"", "algorithm is '0'")]
     [InlineData("{\"id\"", "{\"replyTo\":\"../sfc-requests\",\"id\"", "replyTo is '../sfc-requests', but a gateway's name is")]
     [InlineData("{\"id\"", "{\"replyTo\":\"poison\",\"id\"", "replyTo is 'poison'")]

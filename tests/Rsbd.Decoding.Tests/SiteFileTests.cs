@@ -198,5 +198,5 @@ public class SiteFileTests
         Assert.Contains("limit of 8 MiB", Refuse(new string('x', 9 << 20)), StringComparison.Ordinal);
     }
 
-    private static string Refuse(string text) => Assert.Throws<BadInputException>(() => SiteFile.Parse(File(text))).Message;
+    private static string Refuse(string text) => Assert.Throws<BadInputException>(() => SiteFile.Parse(File(text)).Sites).Message;
 }

@@ -29,7 +29,7 @@ internal static class GatewayView
             .ToList();
         var latest = Latest(results);
         var sites = (await admin.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites;
-        var held = new SiteList(sites.Select(site => site with { Used = default }));
+        var held = new SiteList(sites.Select(site => site.WithLoad(Core.Load.None)));
         foreach (var (id, result) in latest.Where(one => one.Value.Instances is not null))
         {
             var chain = chainOf(id);
@@ -41,7 +41,7 @@ internal static class GatewayView
                     entry.Count
                 )),
             ];
-            var plan = Plan.Of(chain, sites, instances);
+            var plan = Plan.Of(chain, sites, instances, result.Algorithm!.Value);
             held = held.Reserve(chain, instances);
             faults.AddRange(
                 plan.MeetsTarget != (result.Status == Status.Accepted) || result.Reliability > plan.Reliability
@@ -59,8 +59,8 @@ internal static class GatewayView
         faults.AddRange(
             sites
                 .Zip(held)
-                .Where(pair => pair.First.Used != pair.Second.Used)
-                .Select(pair => $"{pair.First.Id} books {pair.First.Used}, and gateways hold {pair.Second.Used}.")
+                .Where(pair => pair.First.Load != pair.Second.Load)
+                .Select(pair => $"{pair.First.Id} books {pair.First.Load}, and gateways hold {pair.Second.Load}.")
         );
         faults.AddRange(
             (await admin.Placements.ListAsync(Request.DefaultPool, withEnded: true, default))

@@ -16,6 +16,10 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
 
     private static readonly Chain Filler = new(0.9, [new("f", 100m, 0.999)]);
 
+    private static readonly Chain Hungry = new(0.99, [new("f", 1m, 0.999) { Resources = new(("memory", Resources.GiB)) }])
+    {
+        Selector = Selector.Parse("edge"),
+    };
     private static readonly QueueMessage Resend = QueuesModelFactory.QueueMessage("job", "receipt", """{"resend":"m"}""", 1);
 
     private static readonly QueueMessage WakeUp = QueuesModelFactory.QueueMessage("job", "receipt", """{"pool":"default"}""", 1);
@@ -105,6 +109,37 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
             Before = world =>
                 world.Storage.Table.UpsertEntityAsync(new TableEntity(Keys.Partition(Pool), Keys.Site("a")) { ["Used"] = 1L }),
         },
+        ["place with memory"] = Message(Place("hungry", Hungry), "hungry 1 Accepted, kept 1 Accepted") with
+        {
+            Before = AddDetailsAsync,
+        },
+        ["release with memory"] = Message(Release("hungry"), "hungry 2 Released, kept 1 Accepted") with
+        {
+            Before = PlaceHungryAsync,
+        },
+        ["relabel"] = Operator(
+            admin =>
+                admin.Inventory.ImportAsync(
+                    Pool,
+                    [Detailed(Roomy[0]) with { Labels = new Dictionary<string, string>() }],
+                    default
+                ),
+            "hungry 2 Accepted, kept 1 Accepted"
+        ) with
+        {
+            Before = PlaceHungryAsync,
+        },
+        ["import a domain"] = Operator(admin => RateAsync(admin, new("west", 0.999)), "kept 2 Accepted") with
+        {
+            Before = AddDetailsAsync,
+        },
+        ["domain down"] = Operator(
+            admin => admin.Domains.SetStateAsync(Pool, new("west", SiteState.Down), default),
+            "hungry 2 Accepted, kept 2 Accepted"
+        ) with
+        {
+            Before = PlaceHungryAsync,
+        },
         ["add gateway"] = Operator(admin => admin.Gateways.AddAsync("gw", TimeSpan.FromDays(1), default), "kept 1 Accepted"),
     };
 
@@ -175,6 +210,22 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
 
     private static Scene Operator(Func<AdminClient, Task> command, string ends) =>
         new((process, _) => command(process.Admin), ends) { IsCommand = true };
+
+    private static Site Detailed(Site site) =>
+        new(site.Id, 100m, site.Reliability, site.UnitCost)
+        {
+            Resources = new(("memory", Resources.GiB)),
+            Labels = new Dictionary<string, string> { ["edge"] = "" },
+            FaultDomain = site.Id is "a" or "b" ? "west" : null,
+        };
+
+    private static Task AddDetailsAsync(World world) => world.ImportAsync([.. Roomy.Select(Detailed)]);
+
+    private static async Task PlaceHungryAsync(World world)
+    {
+        await AddDetailsAsync(world);
+        await world.CommitAllAsync([Place("hungry", Hungry)]);
+    }
 
     private static async Task DegradeAsync(World world)
     {
@@ -287,7 +338,14 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
         Assert.True(scene.Request is null || answers.Any(answer => answer.Id == scene.Request.Id), "The request has no answer.");
         await world.PassAsync(TimeSpan.FromMinutes(2));
 
-        await world.AssertSoundAsync(id => id == "filler" ? Filler : Pair);
+        await world.AssertSoundAsync(id =>
+            id switch
+            {
+                "filler" => Filler,
+                "hungry" => Hungry,
+                _ => Pair,
+            }
+        );
         Assert.All(await world.SitesAsync(), site => Assert.True(site.State != SiteState.Down || site.Used == default));
         Assert.Matches(
             $"^{scene.Ends}$",

@@ -11,7 +11,7 @@ public class LayerTests
     /// <summary>Each project's folders, and the files at its top, lowest first.</summary>
     private static readonly Dictionary<string, string> Layers = new()
     {
-        ["Rsbd.Core"] = "Model Planning Pg Sbd Exact Advice Diagnosis Planner",
+        ["Rsbd.Core"] = "Model Planning Pg Sbd Exact Diagnosing Planner",
         ["Rsbd.Evaluation"] = "Csv Contenders Scenarios Verdicts SuiteOptions SuiteResult Suite Reporting",
         ["Rsbd.Service"] =
             "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Upkeep Requests PlacementService",

@@ -8,25 +8,32 @@ namespace Rsbd.Service.Tests;
 /// </summary>
 public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
+    private static readonly string[] Zones = ["west", "west/a", "east"];
+
     private readonly Random _random = new(5);
     private readonly Dictionary<string, Request> _places = [];
     private readonly Dictionary<string, Entry> _model = [];
     private readonly HashSet<Status> _statuses = [];
     private readonly string _answers = new('0', 32);
+    private bool _isReal;
 
-    [Fact]
-    public async Task Mixed_steps_keep_the_audit_clean_and_end_with_every_site_at_0()
+    /// <param name="isReal">Whether the sites and chains have resources, labels, positions and fault domains.</param>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Mixed_steps_keep_the_audit_clean_and_end_with_every_site_at_0(bool isReal)
     {
+        _isReal = isReal;
         var world = await azurite.WithPoolAsync([.. Enumerable.Range(0, 6).Select(DrawSite)]);
         world.Hosts.Add(world.NewService());
         var hosts = world.Hosts;
         await world.Storage.Queue(StorageNames.WaiterPrefix + _answers).CreateAsync();
-        for (var step = 0; step < (TestDepth.IsFull ? 2000 : 350); step++)
+        for (var step = 0; step < (TestDepth.IsFull ? 1200 : 250); step++)
         {
             var host = hosts[_random.Next(2)];
             var site = _random.Next(6);
             await (
-                _random.Next(100) switch
+                _random.Next(isReal ? 106 : 100) switch
                 {
                     < 35 => PlaceAsync(world, host, DrawPlace($"p{step}")),
                     < 45 => SendAsync(world, host, _places.GetValueOrDefault(AnyId(live: false)) ?? Release("nobody")),
@@ -40,7 +47,9 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                     < 85 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Down, default),
                     < 88 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Draining, default),
                     < 97 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Up, default),
-                    _ => world.Admin.Inventory.ImportAsync(Pool, [DrawSite(site)], default),
+                    < 103 => world.Admin.Inventory.ImportAsync(Pool, [DrawSite(site)], default),
+                    < 105 => world.RateAsync(new FaultDomain(Zones[site % Zones.Length], 1 - (_random.Next(1, 20) / 1e5))),
+                    _ => world.Admin.Domains.SetStateAsync(Pool, new(Zones[0], (SiteState)_random.Next(3)), default),
                 }
             );
             if (step % 5 == 0)
@@ -56,8 +65,12 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         await CheckAsync(world);
         await PassTimeAsync(world, hosts[1], TimeSpan.FromDays(15));
-        Assert.All(await world.UsedAsync(), used => Assert.Equal(0, used));
-        Assert.Equal(1 + 6, await world.Storage.Table.InPartitionAsync(Keys.Partition(Pool), default).CountAsync());
+        var sites = await world.SitesAsync();
+        Assert.All(sites, site => Assert.Equal(Core.Load.None, site.Load));
+        Assert.Equal(
+            1 + 6 + sites.Domains.Count,
+            await world.Storage.Table.InPartitionAsync(Keys.Partition(Pool), default).CountAsync()
+        );
         Assert.Equal(0, (await world.Service.Ledger.Reader(Pool).HeadAsync(default))!.Waiting);
         Assert.Superset(
             new HashSet<Status> { Status.Accepted, Status.Rejected, Status.Released, Status.Expired, Status.Degraded },
@@ -65,8 +78,33 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         );
     }
 
-    private Site DrawSite(int e) =>
-        new($"s{e}", _random.Next(100_000, 400_000) / 1000m, 1 - (_random.Next(1, 20) / 1e4), _random.Next(4));
+    private Site DrawSite(int e)
+    {
+        var site = new Site($"s{e}", _random.Next(100_000, 400_000) / 1000m, 1 - (_random.Next(1, 20) / 1e4), _random.Next(4));
+        return !_isReal
+            ? site
+            : site with
+            {
+                Resources = new(("memory", _random.Next(4000, 16_000) * (1L << 20)), ("gpu", _random.Next(5))),
+                UnitCosts = new Dictionary<string, double> { ["memory"] = _random.Next(5) },
+                Labels = new Dictionary<string, string> { ["arch"] = _random.Next(4) == 0 ? "arm64" : "amd64" },
+                Position = new(_random.Next(10) / 10.0, 0),
+                FaultDomain = Zones[e == 0 ? 0 : _random.Next(Zones.Length)],
+            };
+    }
+
+    private Vnf DrawVnf(int v)
+    {
+        var vnf = new Vnf($"f{v}", _random.Next(1, 30_000) / 1000m, 0.999);
+        return !_isReal
+            ? vnf
+            : vnf with
+            {
+                Resources = new(("memory", _random.Next(2000) * (1L << 20)), ("gpu", _random.Next(8) == 0 ? 1 : 0)),
+                Selector = _random.Next(4) == 0 ? Selector.Parse("arch=amd64") : null,
+                Near = _random.Next(4) == 0 ? new(new(_random.Next(10) / 10.0, 0), 60) : null,
+            };
+    }
 
     private string AnyId(bool live) =>
         _model.Where(entry => !live || entry.Value.IsLive).Select(entry => entry.Key).ToArray() is { Length: > 0 } ids
@@ -76,13 +114,10 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private Request DrawPlace(string id) =>
         Place(
             id,
-            new(
-                new[] { 0.99, 0.9999, 0.999999 }[_random.Next(3)],
-                Enumerable.Range(0, _random.Next(1, 4)).Select(v => new Vnf($"f{v}", _random.Next(1, 30_000) / 1000m, 0.999))
-            )
+            new(new[] { 0.99, 0.9999, 0.999999 }[_random.Next(3)], Enumerable.Range(0, _random.Next(1, 4)).Select(DrawVnf))
         ) with
         {
-            Algorithm = (Algorithm)_random.Next(3),
+            Algorithm = (Algorithm)_random.Next(_isReal ? 4 : 3),
             LeaseSeconds = _random.Next(2) == 0 ? 5 + (10 * _random.Next(20)) : null,
         };
 

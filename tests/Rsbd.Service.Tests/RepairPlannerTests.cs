@@ -21,9 +21,7 @@ public class RepairPlannerTests
             var byAdditions = Oracle.Cheapest(pool.ProblemFor(placement.Chain!) with { Running = staying }, Oracle.Strict);
 
             RepairOracle.AssertNothingBetterExists(pool.After(change).Sites, repaired, MaxPerSite);
-            Assert.All(change.Where(site => site.Value > default(Quantity)), site =>
-                Assert.True(site.Value <= pool.Sites.Find(site.Key)!.Free)
-            );
+            Assert.All(change, site => Assert.True(site.Value.Main <= pool.Sites.Find(site.Key)!.Free));
             Assert.All(repaired.Instances, held => Assert.NotEqual(SiteState.Down, pool.Sites.Find(held.Site)!.State));
             if (byAdditions is { } cheapest)
             {

@@ -191,7 +191,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     {
         var world = await azurite.WithPoolAsync();
         await world.Storage.Table.UpsertEntityAsync(
-            new TableEntity(Keys.Partition(Pool), Keys.Head) { ["Format"] = Head.Format + 1 }
+            new TableEntity(Keys.Partition(Pool), Keys.Head) { ["Format"] = Formats.Latest + 1 }
         );
 
         await Assert.ThrowsAsync<NewerFormatException>(() => world.AskAsync(Place("x")));
@@ -199,7 +199,10 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         await world.Service.HandlePoisonAsync(world.Message(Place("x")), default);
 
         Assert.Contains("Upgrade Rsbd", Assert.Single(await world.ResultsAsync()).Reason!.Message, StringComparison.Ordinal);
-        Assert.Equal(Head.Format + 1, (await world.Storage.Table.FindAsync(Keys.Partition(Pool), Keys.Head, default))!["Format"]);
+        Assert.Equal(
+            Formats.Latest + 1,
+            (await world.Storage.Table.FindAsync(Keys.Partition(Pool), Keys.Head, default))!["Format"]
+        );
     }
 
     [Fact]

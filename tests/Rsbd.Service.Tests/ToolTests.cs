@@ -18,7 +18,7 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         var results = Lines(output).Select(Schemas.ReadResult).ToArray();
         Assert.Equal(0, code);
         Assert.Equal(
-            Enum.GetValues<Algorithm>(),
+            [Algorithm.Pg, Algorithm.Sbd, Algorithm.Exact],
             results.Where(result => result.Status == Status.Accepted).Select(result => result.Algorithm!.Value).Distinct().Order()
         );
         Assert.Single(results, result => result.Reason is not null);

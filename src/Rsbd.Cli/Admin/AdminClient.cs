@@ -25,6 +25,7 @@ internal sealed class AdminClient
         var recount = new Recount(Ledger);
         var mender = new SiteMender(storage.Table, Ledger, recount);
         Inventory = new(storage, Ledger, editor, recount, mender);
+        Domains = new(Ledger, Inventory);
         Placements = new(Ledger, editor, time);
         PoolRemover = new(storage.Table, Ledger, Inventory, time);
         Audit = new(
@@ -44,6 +45,8 @@ internal sealed class AdminClient
     public KeptRequests Kept { get; }
 
     public Inventory Inventory { get; }
+
+    public DomainAdmin Domains { get; }
 
     public PlacementAdmin Placements { get; }
 

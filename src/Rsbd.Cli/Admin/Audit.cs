@@ -13,7 +13,10 @@ internal sealed class Audit(Recount recount, DamageSearch search, SiteMender men
     public async Task<AuditReport> RunAsync(string pool, CancellationToken cancel)
     {
         var damaged = await search.FindAsync(pool, cancel);
-        if (damaged.Exists(damage => IsOf(pool, damage, Keys.Sites)) && !damaged.Exists(damage => IsOf(pool, damage, Keys.Head)))
+        if (
+            damaged.Exists(damage => IsOf(pool, damage, Keys.Sites) || IsOf(pool, damage, Keys.Domains))
+            && !damaged.Exists(damage => IsOf(pool, damage, Keys.Head))
+        )
         {
             await mender.SetDamagedSitesAsideAsync(pool, cancel);
         }
@@ -62,7 +65,7 @@ internal sealed class Audit(Recount recount, DamageSearch search, SiteMender men
         return after with
         {
             Notes = [.. notes.OfType<string>(), .. after.Notes],
-            Mended = [.. found.Miscounts.UnionBy(recounted, site => site.Site)],
+            Mended = [.. found.Miscounts.UnionBy(recounted, site => (site.Site, site.Resource))],
             MendedRows = [.. mendable.Select(damage => damage.Row.Name)],
             DroppedRows = [.. dropped.Select(damage => damage.Row.Name)],
         };
@@ -85,16 +88,17 @@ internal sealed class Audit(Recount recount, DamageSearch search, SiteMender men
         {
             var count = await recount.CountAsync(pool, cancel);
             var sites = count.Snapshot.Pool.Sites;
-            var overfull = sites
-                .Where(site => site.Used > site.Capacity)
-                .Select(site => $"The site '{site.Id}' has {site.Used} in use, past its capacity of {site.Capacity}.");
+            var overfull = sites.SelectMany(Loads.Overfull, (site, name) =>
+                $"The site '{site.Id}' has {Loads.Format(name, site.Load.AmountOf(name))} in use, past its capacity of {Loads.Format(name, site.Size().AmountOf(name))}."
+            );
+            string[] unrated = count.Snapshot.Pool.UnratedWarning(sites) is { } warning ? [warning] : [];
             return new(
                 pool,
                 sites.Count,
                 count.Placements,
                 [.. count.Miscounts],
                 [.. faults, .. count.Faults],
-                [.. count.Notes, .. overfull],
+                [.. count.Notes, .. overfull, .. unrated],
                 rows
             );
         }

@@ -1,9 +1,11 @@
-using Rsbd.Core;
-
 namespace Rsbd.Cli.Admin;
 
 /// <summary>A site whose recorded use is not the sum of what the placements hold there.</summary>
-internal sealed record Miscount(string Site, Quantity Recorded, Quantity Counted);
+/// <param name="Site">The site.</param>
+/// <param name="Recorded">Its use as recorded.</param>
+/// <param name="Counted">The sum.</param>
+/// <param name="Resource">Null for the main resource.</param>
+internal sealed record Miscount(string Site, decimal Recorded, decimal Counted, string? Resource = null);
 
 /// <summary>What an audit found in a pool as one commit left it.</summary>
 /// <param name="Pool">The pool's name.</param>

@@ -31,6 +31,9 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
                 case Keys.Sites:
                     FindInSite(pool, row, found, cancel);
                     break;
+                case Keys.Domains:
+                    FindInDomain(pool, row, found, cancel);
+                    break;
                 case Keys.Placements:
                     var placement = FindInPlacement(pool, row, found, cancel);
                     index.AddPlacement(placement);
@@ -105,7 +108,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
         var lacksOnlyState = (row with { State = default(Core.SiteState) }).ToSite() is not null;
         var command = lacksOnlyState
             ? $"Give it its state again with 'rsbd sites set{onPool}'"
-            : $"Import it again with 'rsbd sites import{onPool}'";
+            : $"Import it again{(row.Details is null ? ", with its resources, labels, position and fault domain," : "")} with 'rsbd sites import{onPool}'";
         found.Add(
             Damage.Droppable(
                 damage,
@@ -113,6 +116,23 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
                 row.Id is { } id ? () => sites.DropSiteAsync(pool, id, cancel) : Deleting(Table, damage, cancel)
             )
         );
+    }
+
+    private void FindInDomain(string pool, TableEntity stored, List<Damage> found, CancellationToken cancel)
+    {
+        if (DomainRow.From(stored) is { Damage: { } damage } row)
+        {
+            const string Advice =
+                "No plan counts on its sites. Import it again with 'rsbd domains import', or let it count as never failing with";
+            var mend = row.Id is { } id
+                ? () => sites.MendDomainAsync(pool, id, row.Reliability, cancel)
+                : Deleting(Table, damage, cancel);
+            found.Add(
+                row is { Id: not null, Reliability: not null }
+                    ? Damage.Mendable(damage, mend)
+                    : Damage.Droppable(damage, Advice, mend)
+            );
+        }
     }
 
     private PlacementRow? FindInPlacement(string pool, TableEntity stored, List<Damage> found, CancellationToken cancel)

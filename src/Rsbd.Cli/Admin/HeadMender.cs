@@ -15,13 +15,35 @@ internal static class HeadMender
         var stored = await table.FindAsync(partition, Keys.Head, cancel);
         var rows = await table
             .InPartitionAsync(partition, cancel)
-            .Select(row => (Key: row.RowKey, Commit: CommitOf(row)))
+            .Select(row => (Key: row.RowKey, Commit: CommitOf(row), Format: FormatOf(row)))
             .ToListAsync(cancel);
         var waiting = rows.Count(row => row.Key.StartsWith(Keys.Waiting, StringComparison.Ordinal));
         var settings = stored is null ? null : Head.SettingsOf(stored);
-        var head = Head.Rebuilt(Guid.NewGuid(), rows.Max(row => row.Commit) + 1, settings ?? new(), waiting).ToRow(partition);
+        var head = Head.Rebuilt(
+                rows.Max(row => row.Format),
+                Guid.NewGuid(),
+                rows.Max(row => row.Commit) + 1,
+                settings ?? new(),
+                waiting
+            )
+            .ToRow(partition);
         await table.TryWriteAsync(head, stored?.ETag, cancel);
     }
+
+    /// <summary>The format that a row needs. What cannot be read may need the latest.</summary>
+    private static int FormatOf(TableEntity row) =>
+        row.RowKey[..Math.Min(2, row.RowKey.Length)] switch
+        {
+            Keys.Domains => Formats.Latest,
+            Keys.Sites => SiteRow.From(row).Details == SiteDetails.None ? Formats.First : Formats.Latest,
+            Keys.Placements => PlacementRow.From(row, onDamage: _ => { }) is { } read
+                ? Formats.Of(read.Placement)
+                : Formats.Latest,
+            _ when row.RowKey == Keys.Head => row.Whole(nameof(Head.Format)) == Formats.Latest
+                ? Formats.Latest
+                : Formats.Of(Head.SettingsOf(row) ?? new()),
+            _ => Formats.First,
+        };
 
     /// <summary>The latest commit that a row speaks of, or 0.</summary>
     public static long CommitOf(TableEntity row) =>

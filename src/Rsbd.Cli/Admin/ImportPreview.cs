@@ -5,8 +5,8 @@ using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Admin;
 
-/// <summary>A site that an import changes, as it is and as it will be. One whose row is damaged has no <c>Before</c>.</summary>
-internal sealed record ChangedSite(Site? Before, Site After);
+/// <summary>A site that an import changes, as it is and as it will be. One whose row is damaged has neither.</summary>
+internal sealed record ChangedSite(string Id, Site? Before = null, Site? After = null);
 
 /// <summary>What an import does to a pool, site by site.</summary>
 internal sealed class ImportPreview
@@ -20,6 +20,12 @@ internal sealed class ImportPreview
         Before = stored ?? Pool.Empty(name);
         foreach (var entry in entries)
         {
+            if (Before.UnreadableSites.ContainsKey(entry.Id))
+            {
+                Changed.Add(new(entry.Id));
+                continue;
+            }
+
             var old = Before.Sites.Find(entry.Id);
             var site = entry.ApplyTo(old);
             if (Before.StateOf(entry.Id) is not { } state)
@@ -29,7 +35,7 @@ internal sealed class ImportPreview
             }
 
             Unchanged.AddRange(site == old ? [site.Id] : []);
-            Changed.AddRange(site == old ? [] : [new(old, site)]);
+            Changed.AddRange(site == old ? [] : [new(site.Id, old, site)]);
             KeepState.AddRange(entry.State is null || entry.State == state ? [] : [site.Id]);
         }
 
@@ -41,7 +47,22 @@ internal sealed class ImportPreview
         {
             throw TooMany(name, SiteCount);
         }
+
+        After = Before.WithSites(
+            Changed.Select(site => site.After).OfType<Site>().Concat(Added).UnionBy(Before.Sites, site => site.Id)
+        );
+        if (
+            After.Sites.SelectMany(site => site.Resources.Names).Distinct().ToArray() is
+            { Length: > Limits.MaxResources } resources
+        )
+        {
+            throw new BadInputException(
+                $"The pool '{name}' would have {resources.Length} resources, past the limit of {Limits.MaxResources}: {Names.Quoted(resources, most: 20)}."
+            );
+        }
     }
+
+    public Pool After { get; }
 
     public Pool Before { get; }
 

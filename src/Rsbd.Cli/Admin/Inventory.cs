@@ -33,13 +33,19 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
     )
     {
         var preview = await PreviewAsync(pool, entries, cancel);
+        return (preview, await CreateAndEditAsync(preview.Before, () => PutAllAsync(preview, entries, cancel), cancel));
+    }
+
+    /// <summary>Makes a change that may be a pool's first, and then the repairs that the pool needs.</summary>
+    public async Task<Edit> CreateAndEditAsync(Pool before, Func<Task> change, CancellationToken cancel)
+    {
         await storage.CreateMissingAsync(cancel);
-        await ledger.Pools.AddAsync(pool, cancel);
-        var edit = await EditAsync(preview.Before, () => PutAllAsync(preview, entries, cancel), cancel);
+        await ledger.Pools.AddAsync(before.Name, cancel);
+        var edit = await EditAsync(before, change, cancel);
 
         // A removal of an earlier pool of this name may just have taken it off the list.
-        await ledger.Pools.AddAsync(pool, cancel);
-        return (preview, edit);
+        await ledger.Pools.AddAsync(before.Name, cancel);
+        return edit;
     }
 
     public async Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel)
@@ -47,8 +53,11 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         var before = (await ReadAsync(pool, cancel)).Pool;
         if (before.UnreadableSites.ContainsKey(id))
         {
-            var amendment = new SiteRow(id, null, null, null, state, null);
-            return await EditAsync(before, () => mender.AmendSitesAsync(pool, [amendment], cancel), cancel);
+            return await EditAsync(
+                before,
+                () => mender.AmendSitesAsync(pool, [(id, row => row with { State = state })], cancel),
+                cancel
+            );
         }
 
         SiteOf(before, id);
@@ -75,7 +84,7 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
     /// <param name="pool">The pool.</param>
     /// <param name="entries">Some of the file's sites.</param>
     /// <param name="held">What placements hold on each site, for those that look new.</param>
-    private static Change.PutSites? Import(Pool pool, SiteEntry[] entries, Dictionary<string, Quantity> held)
+    private static Change.PutSites? Import(Pool pool, SiteEntry[] entries, Dictionary<string, Load> held)
     {
         var count = pool.Sites.Count + pool.UnreadableSites.Count + entries.Count(entry => pool.StateOf(entry.Id) is null);
         if (count > Limits.MaxSites)
@@ -87,7 +96,7 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         foreach (var entry in entries)
         {
             var old = pool.Sites.Find(entry.Id);
-            var updated = entry.ApplyTo(old) with { Used = old?.Used ?? held.GetValueOrDefault(entry.Id) };
+            var updated = entry.ApplyTo(old).WithLoad(old?.Load ?? held.GetValueOrDefault(entry.Id, Load.None));
             if (updated != old)
             {
                 changed.Add(updated);
@@ -131,9 +140,11 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
 
         if (isDamaged[true].Any())
         {
-            var amendments = isDamaged[true]
-                .Select(site => new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, null, null));
-            await mender.AmendSitesAsync(pool, amendments, cancel);
+            await mender.AmendSitesAsync(
+                pool,
+                isDamaged[true].Select(entry => (entry.Id, (Func<SiteRow, SiteRow>)entry.ApplyTo)),
+                cancel
+            );
         }
         else if (preview.Added.Exists(site => held.ContainsKey(site.Id)))
         {
@@ -141,15 +152,26 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         }
     }
 
-    private async Task<Snapshot> ReadAsync(string pool, CancellationToken cancel) =>
+    public async Task<Snapshot> ReadAsync(string pool, CancellationToken cancel) =>
         (await ledger.ReadAsync(pool, null, cancel)).Snapshot ?? throw Pools.Unknown(pool);
 
     private Task<Edit> ChangeAsync(Pool before, Func<Pool, Change?> change, CancellationToken cancel) =>
         EditAsync(before, () => ledger.ChangeAsync(before.Name, now => change(now.Pool), cancel), cancel);
 
-    private async Task<Edit> EditAsync(Pool before, Func<Task> change, CancellationToken cancel)
+    /// <summary>A domain's setting that was cut short comes first, or it would undo this change.</summary>
+    public async Task<Edit> EditAsync(Pool before, Func<Task> change, CancellationToken cancel)
     {
-        var repairs = await editor.ChangeAndRepairAsync(before.Name, change, cancel);
+        async Task ChangeInTurnAsync()
+        {
+            await (
+                before.Sites.Any(site => site.FaultDomain is not null)
+                    ? DomainSetting.FinishAsync(ledger, before.Name, cancel)
+                    : Task.CompletedTask
+            );
+            await change();
+        }
+
+        var repairs = await editor.ChangeAndRepairAsync(before.Name, ChangeInTurnAsync, cancel);
         return new(before, await ReadAsync(before.Name, cancel), repairs);
     }
 }

@@ -49,7 +49,7 @@ internal sealed class PoolRemover(TableClient table, TableLedger ledger, Invento
         return first.Pool.Sites;
     }
 
-    /// <summary>The keys of all rows but the head, sites first, in groups that must go in one transaction.</summary>
+    /// <summary>The keys of all rows but the head, sites first and domains after the placements, in groups that must go in one transaction.</summary>
     private static List<string[]> RowsToDelete(PoolReader reader, List<TableEntity> rows)
     {
         var left = rows.Select(row => row.RowKey).Where(key => key != Keys.Head).ToHashSet();

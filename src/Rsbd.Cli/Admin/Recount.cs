@@ -10,7 +10,10 @@ namespace Rsbd.Cli.Admin;
 /// <summary>The capacity that a pool's placements hold.</summary>
 /// <param name="BySite">The sum on each site.</param>
 /// <param name="IsComplete">False where a placement cannot be read, and so may hold more anywhere.</param>
-internal sealed record Holdings(Dictionary<string, Quantity> BySite, bool IsComplete);
+internal sealed record Holdings(Dictionary<string, Load> BySite, bool IsComplete)
+{
+    public Load On(string site) => BySite.GetValueOrDefault(site, Load.None);
+}
 
 /// <summary>A pool as one commit left it, beside what its placements held then.</summary>
 /// <param name="Snapshot">The pool.</param>
@@ -23,7 +26,10 @@ internal sealed record PoolCount(Snapshot Snapshot, int Placements, Holdings Hol
     /// <summary>Use that only a damaged placement can explain is no miscount: that chain may well be running.</summary>
     public IEnumerable<Miscount> Miscounts =>
         Snapshot
-            .Pool.Sites.Select(site => new Miscount(site.Id, site.Used, Holdings.BySite.GetValueOrDefault(site.Id)))
+            .Pool.Sites.SelectMany(
+                site => Loads.NamesIn(site.Load, Holdings.On(site.Id)),
+                (site, name) => new Miscount(site.Id, site.Load.AmountOf(name), Holdings.On(site.Id).AmountOf(name), name)
+            )
             .Where(site => site.Recorded < site.Counted || (site.Recorded > site.Counted && Holdings.IsComplete));
 }
 
@@ -69,7 +75,7 @@ internal sealed class Recount(TableLedger ledger)
         var figures = FormattableString.Invariant($"{plan.Reliability} against a target of {placement.Chain!.Target}");
         if (snapshot.Pool.IsOnUnreadableSite(placement))
         {
-            notes.Add($"{name} cannot be rechecked until its damaged site is mended.");
+            notes.Add($"{name} cannot be rechecked until its damaged site or domain is mended.");
         }
         else if (placement.Status == Status.Degraded)
         {
@@ -83,9 +89,23 @@ internal sealed class Recount(TableLedger ledger)
         {
             faults.Add($"{name} is accepted but has {figures}.");
         }
-        else if (placement.IsWaiting)
+        else if (
+            placement
+                .Running()
+                .Where(entry => snapshot.Pool.MustLeave(placement.Chain, entry))
+                .Select(entry => entry.Site)
+                .FirstOrDefault() is
+            { } site
+        )
         {
-            notes.Add($"{name} waits for room to leave a draining site.");
+            var place =
+                snapshot.Pool.StateOf(site) == SiteState.Draining
+                    ? $"the draining site '{site}'"
+                    : $"the site '{site}', which its limits no longer allow";
+            var isKnown = placement.IsWaiting || snapshot.Head.RecheckAt > 0;
+            (isKnown ? notes : faults).Add(
+                isKnown ? $"{name} waits for room to leave {place}." : $"{name} is on {place}, and no move is due."
+            );
         }
     }
 
@@ -96,7 +116,7 @@ internal sealed class Recount(TableLedger ledger)
         var reader = ledger.Reader(pool.Name);
         var faults = new List<string>();
         var notes = new List<string>();
-        var bySite = new Dictionary<string, Quantity>();
+        var bySite = new Dictionary<string, Load>();
         var placements = 0;
         var isComplete = true;
         await foreach (var stored in reader.RowsAsync(Keys.Placements, cancel))
@@ -115,7 +135,7 @@ internal sealed class Recount(TableLedger ledger)
             placements += loads.Count > 0 ? 1 : 0;
             foreach (var (site, load) in loads)
             {
-                bySite[site] = bySite.GetValueOrDefault(site) + load;
+                bySite[site] = bySite.GetValueOrDefault(site, Load.None) + load;
                 if (pool.Sites.Find(site) is null && !pool.UnreadableSites.ContainsKey(site))
                 {
                     faults.Add($"The placement '{row.Placement.Id}' is on the site '{site}', which does not exist.");

@@ -52,20 +52,28 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
     }
 
     /// <summary>Gives damaged sites the values that an operator supplies. One that still lacks another stays damaged.</summary>
-    public async Task AmendSitesAsync(string pool, IEnumerable<SiteRow> amendments, CancellationToken cancel)
+    public async Task AmendSitesAsync(
+        string pool,
+        IEnumerable<(string Id, Func<SiteRow, SiteRow> Amend)> amendments,
+        CancellationToken cancel
+    )
     {
         var whole = new List<Site>();
         await ReloadAsync(pool, cancel);
-        foreach (var amendment in amendments)
+        foreach (var (id, amend) in amendments)
         {
-            var stored = await SiteRowAsync(pool, amendment.Id!, cancel);
-            if (stored.With(amendment).ToSite() is { } site)
+            var amended = amend(await SiteRowAsync(pool, id, cancel) with { Id = id });
+            if (amended.ToSite() is { } site)
             {
                 whole.Add(site);
             }
             else
             {
-                await table.UpsertEntityAsync(amendment.ToColumns(Keys.Partition(pool)), TableUpdateMode.Merge, cancel);
+                await table.UpsertEntityAsync(
+                    (amended with { Used = null }).ToColumns(Keys.Partition(pool)),
+                    TableUpdateMode.Merge,
+                    cancel
+                );
             }
         }
 
@@ -80,9 +88,9 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
         var holdings = await recount.HoldingsAsync(pool, cancel);
         foreach (var site in sites)
         {
-            var counted = holdings.BySite.GetValueOrDefault(site.Id);
-            var mayBeUsed = holdings.IsComplete ? counted : (await SiteRowAsync(pool, site.Id, cancel)).Used ?? site.Capacity;
-            var mended = site with { Used = mayBeUsed > counted ? mayBeUsed : counted };
+            var counted = holdings.On(site.Id);
+            var mayBeUsed = holdings.IsComplete ? counted : (await SiteRowAsync(pool, site.Id, cancel)).Used ?? site.Size();
+            var mended = site.WithLoad(Loads.Max(mayBeUsed, counted));
             await ledger.ChangeAsync(
                 pool,
                 now => now.Pool.Sites.Find(site.Id) is null ? new Change.PutSites([mended]) : null,
@@ -103,18 +111,31 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
         );
     }
 
+    /// <summary>Writes a domain over its damaged row, or with no reliability removes the row.</summary>
+    public async Task MendDomainAsync(string pool, string id, double? reliability, CancellationToken cancel)
+    {
+        await ReloadAsync(pool, cancel);
+        await ledger.ChangeAsync(
+            pool,
+            _ => reliability is { } known ? new Change.EditDomains([new(id, known)], []) : new Change.EditDomains([], [id]),
+            cancel
+        );
+    }
+
     private static Change.PutSites? Corrected(Pool pool, IEnumerable<Miscount> miscounts)
     {
-        Site[] sites =
+        Site?[] corrected =
         [
-            .. from miscount in miscounts.Take(Limits.MaxPlanSites)
-            let site = pool.Sites.Find(miscount.Site)
-            where site is not null
-            select site with
-            {
-                Used = site.Used + miscount.Counted - miscount.Recorded,
-            },
+            .. miscounts
+                .AggregateBy(
+                    miscount => miscount.Site,
+                    Load.None,
+                    (sum, miscount) => sum + Loads.Of(miscount.Resource, miscount.Counted - miscount.Recorded)
+                )
+                .Take(Limits.MaxPlanSites)
+                .Select(missing => pool.Sites.Find(missing.Key) is { } site ? site.WithLoad(site.Load + missing.Value) : null),
         ];
+        Site[] sites = [.. corrected.OfType<Site>()];
         return sites.Length > 0 ? new(sites) : null;
     }
 

@@ -27,7 +27,11 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     public void Show(Edit edit, string[] done, OrderedDictionary<string, object>? more = null)
     {
         terminal.Edited(edit, done, more);
-        var mended = edit.Before.UnreadableSites.Keys.Except(edit.After.Pool.UnreadableSites.Keys).Select(Keys.Site).ToHashSet();
+        var mended = edit
+            .Before.UnreadableSites.Keys.Except(edit.After.Pool.UnreadableSites.Keys)
+            .Select(Keys.Site)
+            .Concat(edit.Before.UnreadableDomains.Except(edit.After.Pool.UnreadableDomains).Select(Keys.Domain))
+            .ToHashSet();
         var remaining = DamageMet.Where(row => !mended.Contains(row.Key)).ToList();
         DamageMet.Clear();
         remaining.ForEach(DamageMet.Enqueue);
@@ -65,6 +69,13 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     public SiteFile ReadSites(string path)
     {
         var file = SiteFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
+        terminal.Note(file.Notes);
+        return file;
+    }
+
+    public DomainFile ReadDomains(string path)
+    {
+        var file = DomainFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
         terminal.Note(file.Notes);
         return file;
     }

@@ -33,6 +33,18 @@ internal static class CommonOptions
         HelpName = "NAME",
     };
 
+    public static readonly Option<bool> ImportDryRun = new("--dry-run")
+    {
+        Description = "Show what would be added and changed, and change nothing",
+    };
+
+    public static readonly Option<string> State = new("--state")
+    {
+        Description = "The new state",
+        HelpName = "up|draining|down",
+        Required = true,
+    };
+
     public static string StorageOf(ParseResult parsed) =>
         parsed.GetValue(Storage) ?? StorageFromEnvironment ?? "UseDevelopmentStorage=true";
 

@@ -21,6 +21,12 @@ internal static class PlanCommand
         Required = true,
     };
 
+    private static readonly Option<string> Domains = new("--domains")
+    {
+        Description = "The fault domains' file, CSV or JSON",
+        HelpName = "FILE",
+    };
+
     public static ToolCommand Create(Terminal terminal) =>
         new ToolCommand(
             "plan",
@@ -30,6 +36,7 @@ internal static class PlanCommand
         {
             Requests,
             Sites,
+            Domains,
             SettingOptions.Algorithm,
             SettingOptions.MaxPerSite,
             SettingOptions.OverAllocation,
@@ -45,7 +52,10 @@ internal static class PlanCommand
         var pool = new Pool(
             Request.DefaultPool,
             SettingOptions.Read(context)(new()),
-            new SiteList(context.ReadSites(context.Get(Sites)!).Sites)
+            new SiteList(
+                context.ReadSites(context.Get(Sites)!).Sites,
+                context.Get(Domains) is { } path ? context.ReadDomains(path).Domains : []
+            )
         );
         var placements = new Dictionary<(string Pool, string Id), Placement>();
         var results = new List<(Request?, Result)>();

@@ -11,7 +11,7 @@ internal static class SettingOptions
     public static readonly Option<string> Algorithm = new("--algorithm")
     {
         Description = "The planner for requests that name none",
-        HelpName = "pg|sbd|exact",
+        HelpName = "pg|sbd|exact|joint",
     };
 
     public static readonly Option<string> MaxPerSite = new("--max-per-site")

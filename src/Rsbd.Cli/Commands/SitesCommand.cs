@@ -12,15 +12,10 @@ internal static class SitesCommand
         Description = "CSV with the columns id, capacity, reliability and unitCost, or JSON; - is standard input",
     };
     private static readonly Argument<string> Id = new("ID") { Description = "The site's id" };
-    private static readonly Option<bool> DryRun = new("--dry-run")
+    private static readonly Option<string> Selector = new("--selector", "-l")
     {
-        Description = "Show what would be added and changed, and change nothing",
-    };
-    private static readonly Option<string> State = new("--state")
-    {
-        Description = "The site's new state",
-        HelpName = "up|draining|down",
-        Required = true,
+        Description = "Only the sites whose labels match, as in arch=arm64,!spot",
+        HelpName = "SELECTOR",
     };
 
     public static ToolCommand Create(Terminal terminal) =>
@@ -33,16 +28,17 @@ internal static class SitesCommand
             )
             {
                 File,
-                DryRun,
+                CommonOptions.ImportDryRun,
                 CommonOptions.Encoding,
             }
                 .OnPool()
                 .Does(terminal, ImportAsync),
-            new ToolCommand("list", "List the sites, with their use and state.", "rsbd sites list --json")
+            new ToolCommand("list", "List the sites, with their use and state.", "rsbd sites list --selector arch=arm64")
+            {
+                Selector,
+            }
                 .OnPool()
-                .Does(terminal, async context =>
-                    context.Terminal.Sites((await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool.Sites)
-                ),
+                .Does(terminal, ListAsync),
             new ToolCommand(
                 "set",
                 "Set a site's state. Chains on a site that is down or draining are repaired or moved at once.",
@@ -50,7 +46,7 @@ internal static class SitesCommand
             )
             {
                 Id,
-                State,
+                CommonOptions.State,
             }
                 .OnPool()
                 .Does(terminal, SetAsync),
@@ -67,23 +63,35 @@ internal static class SitesCommand
     private static async Task ImportAsync(CommandContext context)
     {
         var file = context.ReadSites(context.Get(File));
-        if (context.Get(DryRun))
+        if (context.Get(CommonOptions.ImportDryRun))
         {
-            context.Terminal.DryRun(
-                await context.Admin.Inventory.PreviewAsync(context.Pool, file.Entries, context.Cancel),
-                file.Notes
+            var preview = await context.Admin.Inventory.PreviewAsync(context.Pool, file.Entries, context.Cancel);
+            var warnings = preview.After.Sites.SelectMany(site =>
+                OperatorViews.PastNewCapacity(preview.Before.Sites.Find(site.Id), site)
             );
+            ImportViews.Summary(preview).ShowDryRun(context.Terminal, file.Notes, [.. warnings]);
             return;
         }
 
         var (import, edit) = await context.Admin.Inventory.ImportEntriesAsync(context.Pool, file.Entries, context.Cancel);
-        context.Show(edit, ImportViews.Done(import), ImportViews.Fields(import, file.Notes));
+        var summary = ImportViews.Summary(import);
+        context.Show(edit, summary.Done(), summary.Fields(file.Notes));
+    }
+
+    private static async Task ListAsync(CommandContext context)
+    {
+        var selector = context.Read(Selector, LimitValues.Selector);
+        var sites = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool.Sites;
+        context.Terminal.Sites(
+            [.. sites.Where(site => selector?.Matches(site.Labels) != false)],
+            sites.Count == 0 ? "No sites." : $"None of the {Words.Count(sites.Count, "site")} matches the selector."
+        );
     }
 
     private static async Task SetAsync(CommandContext context)
     {
         var id = context.Get(Id);
-        var state = context.Read(State, Values.Choice<SiteState>);
+        var state = context.Read(CommonOptions.State, Values.Choice<SiteState>);
         var edit = await context.Admin.Inventory.SetStateAsync(context.Pool, id, state, context.Cancel);
         var wasSo = edit.Before.Sites.Find(id)?.State == state;
         context.Show(edit, [$"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}."]);

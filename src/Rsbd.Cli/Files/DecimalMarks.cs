@@ -1,4 +1,5 @@
 using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Files;
 
@@ -46,5 +47,5 @@ internal sealed class DecimalMarks
     private static char? Shown(string column, string text) =>
         column == RowReader.Reliability
             ? text.Cast<char?>().FirstOrDefault(c => c is '.' or ',')
-            : WrittenNumber.TryRead(RowReader.WithoutCurrency(text))?.Shows;
+            : WrittenNumber.TryRead(Units.Split(RowReader.WithoutCurrency(text)).Number)?.Shows;
 }

@@ -23,8 +23,9 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
 
     /// <param name="file">The file. A small one that cannot be cut is one entry, whose reader says why.</param>
     /// <param name="most">Up to one entry more than this is read.</param>
+    /// <param name="listName">The list that is meant, where an object wraps several.</param>
     /// <param name="isEntryField">Whether an object with a field of this name is itself an entry, and so no wrapper.</param>
-    public static JsonEntries Split(FileText file, int most, Func<string, bool> isEntryField)
+    public static JsonEntries Split(FileText file, int most, string listName, Func<string, bool> isEntryField)
     {
         var text = file.Text;
         var entries = AsJson(text, most, out var error);
@@ -36,7 +37,7 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
             entries ??= text.AsSpan().TrimStart().StartsWith('{') ? AsJson($"[{text}\n]", most, out _) : null;
         }
 
-        if (entries is [var only] && Unwrap(only, most, isEntryField) is { } wrapped)
+        if (entries is [var only] && Unwrap(only, most, listName, isEntryField) is { } wrapped)
         {
             return wrapped;
         }
@@ -48,12 +49,12 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
     }
 
     /// <returns>Null unless it is an object with just one list of objects, as in <c>{"sites": [...]}</c>.</returns>
-    private static JsonEntries? Unwrap((int Line, string Text) entry, int most, Func<string, bool> isEntryField)
+    private static JsonEntries? Unwrap((int Line, string Text) entry, int most, string listName, Func<string, bool> isEntryField)
     {
         var bytes = Encoding.UTF8.GetBytes(entry.Text);
         var reader = new Utf8JsonReader(bytes, Lenient);
-        var lists = new List<Range>();
-        var others = new List<string>();
+        var lists = new List<(string Name, Range Bytes)>();
+        var names = new List<string>();
         reader.Read();
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
@@ -69,18 +70,18 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
                 return null;
             }
 
-            lists.AddRange(isList ? [start..(int)reader.BytesConsumed] : []);
-            others.AddRange(isList ? [] : [name]);
+            lists.AddRange(isList ? [(name, start..(int)reader.BytesConsumed)] : []);
+            names.Add(name);
         }
 
-        if (lists is not [var list])
+        if ((lists.Count == 1 ? lists : lists.FindAll(one => JsonFields.Key(one.Name) == listName)) is not [var (chosen, list)])
         {
             return null;
         }
 
         var linesBefore = entry.Line - 1 + bytes.AsSpan(..list.Start).Count((byte)'\n');
         var items = AsJson(Encoding.UTF8.GetString(bytes.AsSpan(list)), most, out _)!;
-        return new(items.ConvertAll(item => (linesBefore + item.Line, item.Text)), [.. others]);
+        return new(items.ConvertAll(item => (linesBefore + item.Line, item.Text)), [.. names.Where(name => name != chosen)]);
     }
 
     /// <summary>Cut by lines, a bad line does not hide the others.</summary>

@@ -19,7 +19,7 @@ internal sealed partial class JsonSheet(Layout layout)
     public static Sheet Read(FileText file, Layout layout)
     {
         var reader = new JsonSheet(layout);
-        var entries = JsonEntries.Split(file, layout.MaxRows, isEntryField: name =>
+        var entries = JsonEntries.Split(file, layout.MaxRows, $"{layout.Thing}s", isEntryField: name =>
             layout.NameOf(name) is { } column && column != layout.Usual[0] && !layout.MayMeanOther(column)
         );
         reader._sheet.Unused.UnionWith(entries.WrapperFields);
@@ -27,7 +27,7 @@ internal sealed partial class JsonSheet(Layout layout)
         return reader._sheet;
     }
 
-    private static (string Name, JsonElement Value)[] FieldsOf(string entry)
+    private (string Name, JsonElement Value)[] FieldsOf(string entry)
     {
         if (entry.Length > MessageLimits.MessageBytes)
         {
@@ -35,9 +35,20 @@ internal sealed partial class JsonSheet(Layout layout)
         }
 
         return LenientJson.Parse(entry) is { ValueKind: JsonValueKind.Object } value
-            ? [.. value.EnumerateObject().Select(field => (JsonFields.Name(field), field.Value))]
+            ? [.. value.EnumerateObject().SelectMany(Flatten)]
             : throw new UnreadableException("is not an object");
     }
+
+    /// <summary>A family's object becomes a field for each member. A null for the whole family becomes one with no member's name.</summary>
+    private IEnumerable<(string, JsonElement)> Flatten(JsonProperty field) =>
+        (layout.FamilyOf(JsonFields.Name(field)), field.Value.ValueKind) switch
+        {
+            ({ } family, JsonValueKind.Object) => field
+                .Value.EnumerateObject()
+                .Select(member => ($"{family}.{JsonFields.Name(member)}", member.Value)),
+            ({ } family, JsonValueKind.Null) => [($"{family}.", field.Value)],
+            _ => [(JsonFields.Name(field), field.Value)],
+        };
 
     [GeneratedRegex("""^(?>\s+|//[^\n]*|/\*.*?\*/){0,99}(?:\{|\[(?>\s*)(?:[{\]/]|\z))""", RegexOptions.Singleline)]
     private static partial Regex JsonStart();
@@ -54,7 +65,7 @@ internal sealed partial class JsonSheet(Layout layout)
                 _sheet.Headers.TryAdd(name, column);
                 if (column is not null && TextOf(column, value, faults) is { } text)
                 {
-                    cells[column] = new(text, name);
+                    cells[column] = new(text, name) { IsEmptyText = text.Length == 0 && value.ValueKind == JsonValueKind.String };
                 }
                 else
                 {
@@ -75,7 +86,12 @@ internal sealed partial class JsonSheet(Layout layout)
     {
         try
         {
-            return value.ValueKind == JsonValueKind.Null ? "" : JsonFields.Text(value);
+            return value.ValueKind switch
+            {
+                JsonValueKind.Null => "",
+                not JsonValueKind.String when layout.IsTextOnly(column) => null,
+                _ => column.Contains('.', StringComparison.Ordinal) ? JsonFields.Scalar(value) : JsonFields.Text(value),
+            };
         }
         catch (UnreadableException error)
         {

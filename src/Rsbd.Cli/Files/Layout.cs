@@ -12,6 +12,9 @@ internal sealed record Column(string Name, params string[] Synonyms)
     /// <summary>Files may use this name for something else, so a column that makes no sense is noted and not refused.</summary>
     public bool MayMeanOther { get; init; }
 
+    /// <summary>In JSON, a number under this name is something else.</summary>
+    public bool IsTextOnly { get; init; }
+
     /// <summary>The columns that together make this one needless. Beside them, its synonyms are not read.</summary>
     public string[] StandIns { get; init; } = [];
 }
@@ -25,6 +28,17 @@ internal sealed partial record Layout(string Thing, int MaxRows, string[] Usual,
 {
     private const int Exact = 0;
     private const int Decorated = 1;
+
+    /// <summary>The prefixes of columns that users name, such as <c>labels</c> in <c>labels.arch</c>. In JSON they are objects.</summary>
+    public string[] Families { get; init; } = [];
+
+    /// <summary>What a header has in brackets at its end, or nothing.</summary>
+    public static string UnitOf(string header) => Unit().Match(header).Value.Trim().Trim('(', ')', '[', ']').Trim();
+
+    public string? FamilyOf(string name) =>
+        Array.Find(Families, family => family.Equals(JsonFields.Key(name), StringComparison.OrdinalIgnoreCase));
+
+    public bool IsTextOnly(string column) => Array.Exists(Columns, known => known.Name == column && known.IsTextOnly);
 
     /// <summary>The contract's name for a header in any case and spacing, with or without a unit in brackets.</summary>
     public string? NameOf(string header) => Match(header)?.Column.Name;
@@ -41,7 +55,12 @@ internal sealed partial record Layout(string Thing, int MaxRows, string[] Usual,
         var matches = headers.Select(Match).ToArray();
         var named = matches.Select(match => match?.Column.Name).ToHashSet();
         var assigned = new string?[headers.Count];
-        foreach (var rivals in matches.Index().Where(one => one.Item is not null).GroupBy(one => one.Item!.Column.Name))
+        foreach (
+            var rivals in matches
+                .Index()
+                .Where(one => one.Item is not null)
+                .GroupBy(one => one.Item!.Column.Name, StringComparer.OrdinalIgnoreCase)
+        )
         {
             var (column, rank) = rivals.Select(one => one.Item!).MinBy(match => match.Rank)!;
             var best = rivals.Where(one => one.Item!.Rank == rank).Select(one => one.Index).ToArray();
@@ -70,6 +89,13 @@ internal sealed partial record Layout(string Thing, int MaxRows, string[] Usual,
 
     private Named? Match(string header)
     {
+        if (header.Split('.', 2) is [var prefix, var rest] && FamilyOf(prefix) is { } family)
+        {
+            // A header that is all in capitals has lost the case of its name.
+            var member = Unit().Replace(rest, "").Trim();
+            return new(new($"{family}.{(prefix.Any(char.IsLower) ? member : member.ToLowerInvariant())}"), Exact);
+        }
+
         var key = JsonFields.Key(header);
         string[] spellings = [Letters(header), Letters(Unit().Replace(header, ""))];
         return Columns

@@ -11,7 +11,7 @@ internal sealed record RequestFile(IReadOnlyList<Decoded> Entries, IReadOnlyList
 
     public static RequestFile Parse(FileText file, string defaultPool = Request.DefaultPool)
     {
-        var (texts, wrapperFields) = JsonEntries.Split(file, MaxRequests, RequestDecoder.IsField);
+        var (texts, wrapperFields) = JsonEntries.Split(file, MaxRequests, "requests", RequestDecoder.IsField);
         if (texts.Count is 0 or > MaxRequests)
         {
             throw new BadInputException(

@@ -38,6 +38,9 @@ internal sealed partial class RowReader(Row row, DecimalMarks? marks)
                 : throw new UnreadableException($"'{Names.Excerpt(text)}' is given twice, first on line {linesById[id]}")
         );
 
+    /// <summary>Whether the row has any column for a reliability.</summary>
+    public bool HasReliability => ReliabilityColumns.Any(column => row.Cells.ContainsKey(column.Name));
+
     /// <summary>The reliability that the row states, or else the one that its times give.</summary>
     public double ReadReliability()
     {
@@ -90,15 +93,19 @@ internal sealed partial class RowReader(Row row, DecimalMarks? marks)
         });
 
     /// <returns>The cell's value, or the type's default where it is blank or bad.</returns>
-    public T? Required<T>(string column, Func<string, T> read)
+    public T? Required<T>(string column, Func<string, T> read) =>
+        Check(column, () => read(row[column] ?? throw new UnreadableException("is missing")));
+
+    /// <returns>What is read, or the type's default where that is a fault of the column.</returns>
+    public T? Check<T>(string column, Func<T> read)
     {
         try
         {
-            return read(row[column] ?? throw new UnreadableException("is missing"));
+            return read();
         }
         catch (UnreadableException error)
         {
-            Faults.Add($"{column} {error.Message}.");
+            Faults.Add($"{Names.Excerpt(column, 80)} {error.Message}.");
             return default;
         }
     }
@@ -106,7 +113,7 @@ internal sealed partial class RowReader(Row row, DecimalMarks? marks)
     [GeneratedRegex(@"^\p{Sc}\s?|\s?\p{Sc}\z")]
     private static partial Regex Currency();
 
-    private char? MarkFor(string column, WrittenNumber number) =>
+    public char? MarkFor(string column, WrittenNumber number) =>
         marks is null ? Values.UsualMark(number) : marks.For(column, number);
 
     private double FromTimes()

@@ -5,7 +5,11 @@ namespace Rsbd.Cli.Files;
 /// <summary>One value as its file wrote it.</summary>
 /// <param name="Text">Empty where it was left blank.</param>
 /// <param name="Header">Its column's name in the file, which may carry a unit.</param>
-internal sealed record Cell(string Text, string Header);
+internal sealed record Cell(string Text, string Header)
+{
+    /// <summary>It is JSON's empty text, which unlike a blank cell or a null may be a value.</summary>
+    public bool IsEmptyText { get; init; }
+}
 
 /// <summary>One entry of a <see cref="Sheet"/>.</summary>
 /// <param name="Line">The line that it starts on.</param>
@@ -54,6 +58,36 @@ internal sealed class Sheet
             ? sheet
             : throw new BadInputException(string.Join('\n', [$"{file.Name} holds no {layout.Thing}s.", .. sheet.Notes]));
     }
+
+    /// <summary>Reads every row, and refuses the file with all of their faults if any has one.</summary>
+    /// <param name="fileName">The file's name.</param>
+    /// <param name="isNumeric">Whether a column's values show which decimal mark the file uses.</param>
+    /// <param name="read">Reads a row, and notes its faults in the reader.</param>
+    public List<T> ReadRows<T>(string fileName, Func<string, bool> isNumeric, Func<RowReader, T> read)
+    {
+        var marks = Delimiter is null ? null : new DecimalMarks(this, isNumeric);
+        var entries = new List<T>();
+        var faults = new List<string>();
+        foreach (var row in Rows)
+        {
+            var reader = new RowReader(row, marks);
+            entries.AddRange(row.Faults.Count == 0 ? [read(reader)] : []);
+            faults.AddRange(row.Faults.Concat(reader.Faults).Select(fault => $"{fileName}, line {row.Line}: {fault}"));
+        }
+
+        return faults.Count == 0 ? entries : throw new BadInputException(string.Join('\n', faults));
+    }
+
+    /// <summary>Which of some columns the file lacks. A reliability may be given by its two times.</summary>
+    public string[] Missing(IEnumerable<string> columns) =>
+        Delimiter is null && Rows.Exists(row => row.Faults.Count > 0)
+            ? []
+            :
+            [
+                .. columns.Where(column =>
+                    !Has(column) && !(column == RowReader.Reliability && Has(RowReader.Mtbf) && Has(RowReader.Mttr))
+                ),
+            ];
 
     public bool Has(string column) => Headers.ContainsValue(column);
 

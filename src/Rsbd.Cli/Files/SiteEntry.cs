@@ -1,18 +1,67 @@
 using Rsbd.Core;
+using Rsbd.Service.Format;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Files;
 
-/// <summary>What a site file says of one site.</summary>
+/// <summary>A value that a file gives, where null clears the stored one.</summary>
+internal sealed record Given<T>(T? Value);
+
+/// <summary>What a file says of named values, such as labels. A null value clears its name.</summary>
+internal sealed class NamedChanges<T>() : Dictionary<string, Given<T>?>(StringComparer.OrdinalIgnoreCase)
+{
+    /// <summary>Whether the names that it does not give are cleared too.</summary>
+    public bool ClearsOthers { get; set; }
+
+    public static NamedChanges<T> Replacing(IEnumerable<KeyValuePair<string, T>> values)
+    {
+        var changes = new NamedChanges<T> { ClearsOthers = true };
+        values.ToList().ForEach(value => changes[value.Key] = new(value.Value));
+        return changes;
+    }
+
+    public Dictionary<string, T> ApplyTo(IEnumerable<KeyValuePair<string, T>>? stored) =>
+        (ClearsOthers ? [] : stored ?? [])
+            .Where(value => !ContainsKey(value.Key))
+            .Concat(
+                this.Where(change => change.Value is not null)
+                    .Select(change => KeyValuePair.Create(change.Key, change.Value!.Value!))
+            )
+            .ToDictionary();
+}
+
+/// <summary>What a site file says of one site. Whatever it leaves null keeps its stored value.</summary>
 internal sealed record SiteEntry(string Id)
 {
-    public Quantity Capacity { get; init; }
+    public Quantity? Capacity { get; init; }
 
-    public double Reliability { get; init; }
+    public double? Reliability { get; init; }
 
-    public double UnitCost { get; init; }
+    public double? UnitCost { get; init; }
 
     /// <summary>Only a new site takes it: a file is often older than the last failure.</summary>
     public SiteState? State { get; init; }
+
+    public NamedChanges<decimal> Resources { get; init; } = [];
+
+    public NamedChanges<double> UnitCosts { get; init; } = [];
+
+    public NamedChanges<string> Labels { get; init; } = [];
+
+    public Given<Position>? Position { get; init; }
+
+    public Given<string>? FaultDomain { get; init; }
+
+    /// <summary>Says where the file lacks what a new site needs.</summary>
+    public Func<string>? Lacking { get; init; }
+
+    private bool HasDetails =>
+        Resources.Count + UnitCosts.Count + Labels.Count > 0
+        || Resources.ClearsOthers
+        || UnitCosts.ClearsOthers
+        || Labels.ClearsOthers
+        || Position is not null
+        || FaultDomain is not null;
 
     public static SiteEntry Of(Site site) =>
         new(site.Id)
@@ -21,13 +70,66 @@ internal sealed record SiteEntry(string Id)
             Reliability = site.Reliability,
             UnitCost = site.UnitCost,
             State = site.State,
+            Resources = NamedChanges<decimal>.Replacing(site.Resources),
+            UnitCosts = NamedChanges<double>.Replacing(site.UnitCosts),
+            Labels = NamedChanges<string>.Replacing(site.Labels),
+            Position = new(site.Position),
+            FaultDomain = new(site.FaultDomain),
         };
 
     /// <param name="stored">The site as it is, or null for a new one.</param>
-    public Site ApplyTo(Site? stored) =>
-        new(Id, Capacity, Reliability, UnitCost)
+    /// <exception cref="BadInputException">A new site lacks a value, or the site would pass a limit.</exception>
+    public Site ApplyTo(Site? stored)
+    {
+        var row = stored is null
+            ? new SiteRow(Id, null, null, null, State ?? SiteState.Up, null) { Details = SiteDetails.None }
+            : new(Id, stored.Capacity, stored.Reliability, stored.UnitCost, stored.State, stored.Load)
+            {
+                Details = SiteDetails.Of(stored) ?? SiteDetails.None,
+            };
+        return ApplyTo(row).ToSite()
+            ?? throw new BadInputException(
+                $"{Lacking?.Invoke()}\nThe site '{Id}' is new, so it needs a capacity, a reliability and a unitCost."
+            );
+    }
+
+    /// <summary>What can be read of a row, with these values. Details that are lost stay lost unless the file has some.</summary>
+    public SiteRow ApplyTo(SiteRow row) =>
+        row with
         {
-            Used = stored?.Used ?? default,
-            State = stored?.State ?? State ?? SiteState.Up,
+            Id = Id,
+            Capacity = Capacity ?? row.Capacity,
+            Reliability = Reliability ?? row.Reliability,
+            UnitCost = UnitCost ?? row.UnitCost,
+            Details = HasDetails ? ApplyTo(row.Details ?? SiteDetails.None) : row.Details,
         };
+
+    private SiteDetails ApplyTo(SiteDetails stored)
+    {
+        var resources = Resources.ApplyTo(stored.Resources);
+        var unitCosts = UnitCosts.ApplyTo(stored.UnitCosts);
+        var labels = Labels.ApplyTo(stored.Labels);
+        if (Math.Max(resources.Count, unitCosts.Count) > Limits.MaxResources)
+        {
+            throw new BadInputException(
+                $"The site '{Id}' would have more resources or unit costs than the limit of {Limits.MaxResources}."
+            );
+        }
+
+        if (!Label.FitOneSite(labels))
+        {
+            throw new BadInputException(
+                $"The site '{Id}' would pass the limit of {Limits.MaxLabels} labels, or of {Limits.MaxLabelText} characters in them all."
+            );
+        }
+
+        return new(
+            resources.Count > 0 ? new(resources.Select(amount => (amount.Key, amount.Value))) : null,
+            unitCosts.Count > 0 ? unitCosts : null,
+            labels.Count > 0 ? labels : null,
+            Position is null ? stored.Latitude : Position.Value?.Latitude,
+            Position is null ? stored.Longitude : Position.Value?.Longitude,
+            FaultDomain is null ? stored.FaultDomain : FaultDomain.Value
+        );
+    }
 }

@@ -14,6 +14,8 @@ internal static class RequestEncoder
             new("pool", request.Pool),
             new("reliability", request.Chain?.Target),
             new("vnfs", request.Chain?.Vnfs),
+            new("selector", request.Chain?.Selector),
+            new("near", request.Chain?.Near),
             new("algorithm", request.Algorithm),
             new("replyTo", request.ReplyTo),
             new("token", request.Token?.Reveal()),
@@ -24,7 +26,8 @@ internal static class RequestEncoder
         var fields = new OrderedDictionary<string, object?>(known.Where(field => field.Value is not null));
         foreach (var path in request.UnknownFields)
         {
-            fields.TryAdd(path, null);
+            // No field that may be unknown takes this type.
+            fields.TryAdd(path, false);
         }
 
         return Json.Write(fields);

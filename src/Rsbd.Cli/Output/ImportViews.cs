@@ -1,80 +1,63 @@
 using Rsbd.Cli.Admin;
+using Rsbd.Cli.Files;
 using Rsbd.Core;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Output;
 
-/// <summary>What an import did, or would do, for people or for programs.</summary>
+/// <summary>Sums up an import of sites or of domains, with notes on whatever deserves a second look.</summary>
 internal static class ImportViews
 {
     private const int Examples = 3;
 
-    /// <summary>The fields that an import adds to the record of an edit, and that a dry run has alone.</summary>
-    public static OrderedDictionary<string, object> Fields(ImportPreview import, IEnumerable<string> fileNotes) =>
-        new()
+    public static ImportSummary Summary(ImportPreview import) =>
+        new("site", import.Before.Name, import.CreatesPool)
         {
-            ["created"] = import.CreatesPool,
-            ["added"] = import.Added.Count,
-            ["changed"] = import.Changed.Count,
-            ["unchanged"] = import.Unchanged.Count,
-            ["notInFile"] = import.NotInFile.Count,
-            ["examples"] = new
-            {
-                Added = import.Added.Take(Examples).Select(site => site.Id),
-                Changed = import.Changed.Take(Examples).Select(site => site.After.Id),
-                NotInFile = import.NotInFile.Take(Examples),
-            },
-            ["notes"] = fileNotes.Concat(Notes(import)),
+            Added = import.Added.ConvertAll(site => site.Id),
+            Changed = import.Changed.ConvertAll<(string, Func<string>)>(site => (site.Id, () => Differences(site))),
+            Unchanged = import.Unchanged,
+            NotInFile = import.NotInFile,
+            Total = import.SiteCount,
+            Notes = [.. Notes(import)],
         };
 
-    public static void DryRun(this Terminal terminal, ImportPreview import, IEnumerable<string> fileNotes)
+    public static ImportSummary Summary(DomainImport import)
     {
-        var pool = import.Before.Name;
-        var record = Fields(import, fileNotes);
-        record.Insert(0, "pool", pool);
-        record.Insert(1, "sites", import.SiteCount);
-        record.Insert(2, "dryRun", true);
-        terminal.Record(record);
-        terminal.Say([
-            $"Dry run: nothing was changed. The import would {(import.CreatesPool ? "create" : "leave")} the pool '{pool}' with {Words.Count(import.SiteCount, "site")}.",
-            .. Counts(import),
-            .. import.Changed.Select(site => OperatorViews.PastNewCapacity(site.Before, site.After)),
-        ]);
-    }
+        string Difference(DomainEntry entry) =>
+            import.Before.UnreadableDomains.Contains(entry.Id)
+                ? "its row was damaged"
+                : $"reliability {import.Before.Sites.Domains[entry.Id].Reliability} to {(entry.Figure!.Value is { } domain ? $"{domain.Reliability}" : "none")}";
 
-    public static string[] Done(ImportPreview import)
-    {
-        var pool = import.Before.Name;
-        var inFile = Words.Count(import.SiteCount - import.NotInFile.Count, "site");
-        var headline =
-            import.CreatesPool ? $"Created the pool '{pool}', and imported {inFile} into it."
-            : import.Added.Count + import.Changed.Count == 0 ? $"Nothing changed: the pool '{pool}' is already as the file says."
-            : $"Imported {inFile} into the pool '{pool}', which now has {import.SiteCount}.";
-        return [headline, .. Counts(import)];
-    }
-
-    private static IEnumerable<string> Counts(ImportPreview import)
-    {
-        static string Line(int count, string what, string examples) =>
-            count == 0 ? $"  0 {what}" : $"  {count} {what}: {examples}";
-
-        var changes = import.Changed.Take(Examples).Select(site => $"'{site.After.Id}' ({Differences(site)})");
-        var more = import.Changed.Count > Examples ? $" and {import.Changed.Count - Examples} more" : "";
-        return
+        var after = import.After;
+        var empty = after
+            .Sites.Domains.Keys.Except(after.Sites.SelectMany(site => FaultDomain.PathsAround(site.FaultDomain)))
+            .ToArray();
+        string?[] notes =
         [
-            Line(import.Added.Count, "added", Names.Quoted(import.Added.Select(site => site.Id))),
-            Line(import.Changed.Count, "changed", string.Join(", ", changes) + more),
-            Line(import.Unchanged.Count, "unchanged", Names.Quoted(import.Unchanged)),
-            Line(import.NotInFile.Count, "not in the file", $"{Names.Quoted(import.NotInFile)}, left in the pool"),
-            .. Notes(import).Select(note => $"Note: {note}"),
+            empty.Length > 0
+                ? $"No site is in {Names.Quoted(empty)} yet. A site names its domain in the column faultDomain."
+                : null,
+            after.UnratedWarning(after.Sites),
         ];
+        return new("domain", import.Before.Name, import.CreatesPool)
+        {
+            Added = [.. import.Added.Select(entry => entry.Id)],
+            Changed =
+            [
+                .. import.Changed.Select<DomainEntry, (string, Func<string>)>(entry => (entry.Id, () => Difference(entry))),
+            ],
+            Unchanged = [.. import.Unchanged.Select(entry => entry.Id)],
+            NotInFile = [.. import.NotInFile],
+            Total = after.Sites.Domains.Count,
+            Notes = [.. notes.OfType<string>()],
+        };
     }
 
     private static string Differences(ChangedSite site)
     {
-        if (site.Before is null)
+        if (site is not { Before: not null, After: not null })
         {
-            return "its damaged row is mended";
+            return "its row was damaged";
         }
 
         var before = Values(site.Before);
@@ -85,18 +68,26 @@ internal static class ImportViews
                 .Keys.Union(after.Keys)
                 .Where(column => before.GetValueOrDefault(column) != after.GetValueOrDefault(column))
                 .Select(column =>
-                    $"{column} {before.GetValueOrDefault(column, "none")} to {after.GetValueOrDefault(column, "none")}"
+                    $"{column} {before.GetValueOrDefault(column) ?? "none"} to {after.GetValueOrDefault(column) ?? "none"}"
                 )
         );
     }
 
-    private static Dictionary<string, string> Values(Site site) =>
-        new()
-        {
-            ["capacity"] = $"{site.Capacity}",
-            ["reliability"] = $"{site.Reliability}",
-            ["unitCost"] = $"{site.UnitCost}",
-        };
+    private static Dictionary<string, string?> Values(Site site)
+    {
+        (string, string?)[] values =
+        [
+            ("capacity", $"{site.Capacity}"),
+            ("reliability", $"{site.Reliability}"),
+            ("unitCost", $"{site.UnitCost}"),
+            .. site.Resources.Select(amount => ($"resources.{amount.Key}", Resources.Format(amount.Key, amount.Value))),
+            .. site.UnitCosts.Select(price => ($"unitCosts.{price.Key}", $"{price.Value}")),
+            .. site.Labels.Select(label => ($"labels.{label.Key}", $"'{label.Value}'")),
+            ("position", site.Position is null ? null : Words.Of(site.Position)),
+            ("faultDomain", site.FaultDomain),
+        ];
+        return values.ToDictionary();
+    }
 
     private static IEnumerable<string> Notes(ImportPreview import)
     {
@@ -114,6 +105,20 @@ internal static class ImportViews
         if (import.KeepState.Count > 0)
         {
             yield return $"The file gives another state to {Names.Quoted(import.KeepState)}. An import keeps a stored site's state; change it with 'rsbd sites set'.";
+        }
+
+        var sites = import.After.Sites;
+        if (
+            sites.SelectMany(site => site.UnitCosts.Keys).Except(sites.SelectMany(site => site.Resources.Names)).ToArray() is
+            { Length: > 0 } unused
+        )
+        {
+            yield return $"There is a unit cost for {Names.Quoted(unused)}, but no site has any of it.";
+        }
+
+        if (import.After.UnratedWarning(sites) is { } unrated)
+        {
+            yield return unrated;
         }
     }
 }

@@ -4,47 +4,9 @@ using Rsbd.Service.Deciding;
 
 namespace Rsbd.Cli.Output;
 
-/// <summary>Sites, pools, edits and audits, for people or for programs.</summary>
+/// <summary>Pools, edits and audits, for people or for programs.</summary>
 internal static class OperatorViews
 {
-    public static void Sites(this Terminal terminal, IReadOnlyList<Site> sites)
-    {
-        foreach (var site in sites)
-        {
-            terminal.Record(
-                new
-                {
-                    site.Id,
-                    site.Capacity,
-                    site.Reliability,
-                    site.UnitCost,
-                    site.Used,
-                    site.State,
-                }
-            );
-        }
-
-        terminal.Say(sites.Count == 0 ? "No sites." : null);
-        terminal.SiteTable(sites);
-    }
-
-    public static void SiteTable(this Terminal terminal, IEnumerable<Site> sites) =>
-        terminal.Table(
-            ["Site", "State", "Capacity", "Used", "Reliability", "Unit cost", "Note"],
-            sites.Select(site =>
-                new[]
-                {
-                    site.Id,
-                    Words.Of(site.State),
-                    $"{site.Capacity}",
-                    $"{site.Used}",
-                    $"{site.Reliability}",
-                    $"{site.UnitCost}",
-                    site.Used > site.Capacity ? "past capacity" : null,
-                }
-            )
-        );
-
     public static void Pools(this Terminal terminal, IReadOnlyList<Pool> pools) =>
         terminal.List(
             [
@@ -95,18 +57,21 @@ internal static class OperatorViews
         terminal.Say([done[0] + repairs, .. done[1..], .. warnings]);
     }
 
-    /// <returns>Null unless the site has shrunk below its use.</returns>
-    public static string? PastNewCapacity(Site? before, Site site) =>
-        site.Used > site.Capacity && site.Capacity < before?.Capacity
-            ? $"The site '{site.Id}' has {site.Used} in use, past its new capacity of {site.Capacity}. Nothing is evicted, and it takes nothing new."
-            : null;
+    /// <summary>A warning for each resource in which a site has shrunk below its use.</summary>
+    public static IEnumerable<string> PastNewCapacity(Site? before, Site site) =>
+        site.Overfull()
+            .Where(name => site.Size().AmountOf(name) < before?.Size().AmountOf(name))
+            .Select(name =>
+                $"The site '{site.Id}' has {Loads.Format(name, site.Load.AmountOf(name))} in use, past its new capacity of {Loads.Format(name, site.Size().AmountOf(name))}. "
+                + $"Nothing is evicted, and it takes nothing new{(name is null ? "" : $" that needs {name}")}."
+            );
 
     public static void Audit(this Terminal terminal, AuditReport report)
     {
         terminal.Record(report);
         terminal.Say(
             (report.Mended ?? []).Select(site =>
-                $"Mended: the site '{site.Site}' recorded {site.Recorded} in use, and its placements held {site.Counted}."
+                $"Mended: the site '{site.Site}' recorded {Loads.Format(site.Resource, site.Recorded)} in use, and its placements held {Loads.Format(site.Resource, site.Counted)}."
             )
         );
         var mendedNothing = report is { Mended: [], MendedRows: null or [], DroppedRows: null or [], Clean: true };
@@ -115,7 +80,7 @@ internal static class OperatorViews
         terminal.Say((report.DroppedRows ?? []).Select(row => $"Dropped: the row {row}."));
         terminal.Say(
             report.Miscounts.Select(site =>
-                $"Fault: the site '{site.Site}' records {site.Recorded} in use, but its placements hold {site.Counted}. "
+                $"Fault: the site '{site.Site}' records {Loads.Format(site.Resource, site.Recorded)} in use, but its placements hold {Loads.Format(site.Resource, site.Counted)}. "
                 + "--repair mends this."
             )
         );
@@ -134,7 +99,7 @@ internal static class OperatorViews
         var (head, pool) = edit.After;
         foreach (var site in pool.Sites)
         {
-            if (PastNewCapacity(edit.Before.Sites.Find(site.Id), site) is { } warning)
+            foreach (var warning in PastNewCapacity(edit.Before.Sites.Find(site.Id), site))
             {
                 yield return warning;
             }
@@ -148,7 +113,7 @@ internal static class OperatorViews
 
         if (head.Waiting > 0)
         {
-            yield return $"Waiting for room: {Words.Count(head.Waiting, "chain")}, degraded or still on a draining site. 'rsbd audit' names them.";
+            yield return $"Waiting for room: {Words.Count(head.Waiting, "chain")}, degraded or still on a site that they must leave. 'rsbd audit' names them.";
         }
 
         if (edit.Repairs.LeftHardChains)

@@ -117,7 +117,7 @@ internal static class PoolPage
             $"{site.Used.Value:#,0.###}",
             $"{site.Capacity.Value:#,0.###}",
             $"{site.UnitCost}",
-            $"{Words.Cost(site.UnitCost * (double)site.Used.Value)}",
+            $"{Words.Cost(site.CostOf(site.Load))}",
             $"{site.Reliability}",
             $"{outlook.ChainsOn.GetValueOrDefault(site.Id):N0}",
         ];

@@ -36,11 +36,23 @@ internal static class ResultViews
     {
         terminal.Results([placement.ToResult(pool)]);
         terminal.Table(
-            ["VNF", "Demand", "Reliability"],
-            (placement.Chain?.Vnfs ?? []).Select(vnf => new[] { vnf.Name, $"{vnf.Demand}", $"{vnf.Reliability}" })
+            ["VNF", "Demand", "Reliability", "Resources", "Selector", "Near"],
+            (placement.Chain?.Vnfs ?? []).Select(vnf =>
+                new[]
+                {
+                    vnf.Name,
+                    $"{vnf.Demand}",
+                    $"{vnf.Reliability}",
+                    $"{vnf.Resources}",
+                    $"{vnf.Selector}",
+                    Words.Of(vnf.Near),
+                }
+            )
         );
         terminal.Say(
             placement.Chain is { } chain ? $"Target: {chain.Target}" : "It was released, and never placed.",
+            placement.Chain?.Selector is { } selector ? $"Selector: {selector}" : null,
+            placement.Chain?.Near is { } near ? $"Near: {Words.Of(near)}" : null,
             placement.ReplyTo is { } gateway ? $"Gateway: {gateway}" : null,
             placement.TokenHash is null ? null : "It is protected by a token.",
             placement.IsWaiting ? "It waits for room." : null,

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Rsbd.Core;
 
 namespace Rsbd.Cli.Output;
 
@@ -6,6 +7,12 @@ namespace Rsbd.Cli.Output;
 internal static class Words
 {
     public static string Of(Enum value) => value.ToString().ToLowerInvariant();
+
+    public static string Of(Position? position) =>
+        position is null ? "" : string.Create(CultureInfo.InvariantCulture, $"{position.Latitude}, {position.Longitude}");
+
+    public static string? Of(Near? near) =>
+        near is null ? null : string.Create(CultureInfo.InvariantCulture, $"within {near.WithinKm} km of {Of(near.Centre)}");
 
     public static string Count(long count, string thing) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {thing}{(count == 1 ? "" : "s")}");

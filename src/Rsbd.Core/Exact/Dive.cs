@@ -16,6 +16,7 @@ internal sealed class Dive(
 )
 {
     private readonly List<Pick> _picks = [];
+    private readonly Rooms _rooms = model.Start.Rooms.Copy();
     private readonly double[] _losses = new double[model.Count];
 
     /// <summary>Needs the bound evaluated since the frontiers last changed.</summary>
@@ -48,26 +49,11 @@ internal sealed class Dive(
     private bool Place(int k, bool guided)
     {
         var mark = stairs.Mark;
-        var frontier = frontiers.Loose(k);
         var left = model.Budget - _losses.Sum();
-        foreach (var site in frontiers.Tight)
-        {
-            var room = site.Room;
-            foreach (var pick in _picks)
-            {
-                room -= pick.Site == site.Index ? model.Demand(pick.K) * pick.Count : 0;
-            }
-
-            work.Spend(_picks.Count / 2);
-            frontier = frontiers.Extend(
-                frontier,
-                k,
-                site,
-                model.Most(k, site.Index, room),
-                guided ? 1 : 0,
-                double.PositiveInfinity
-            );
-        }
+        _picks.ForEach(pick => _rooms.Take(model.PositionInChain(pick.K), pick.Site, pick.Count));
+        var frontier = frontiers.Whole(k, _rooms, guided ? 1 : 0, double.PositiveInfinity);
+        _picks.ForEach(pick => _rooms.Take(model.PositionInChain(pick.K), pick.Site, -pick.Count));
+        work.Spend(4 * _picks.Count);
 
         // Where the bound has no figure for the later VNFs, this one keeps to an even share of what is left.
         var best = default(Step?);
@@ -77,7 +63,9 @@ internal sealed class Dive(
         {
             var loss = frontiers.LossAt(step.Y);
             var total =
-                loss > left ? double.PositiveInfinity : step.X + (guided ? Staircases.LeastX(bound.Rest(k + 1), left - loss) : 0);
+                loss > left
+                    ? double.PositiveInfinity
+                    : step.X + (guided ? Staircases.LeastX(bound.Knapsack.Rest(k + 1), left - loss) : 0);
             if (total < least)
             {
                 best = step;
@@ -90,14 +78,8 @@ internal sealed class Dive(
         if ((best ?? even) is { } chosen)
         {
             var first = _picks.Count;
-            var down = model.RunningDown(k);
             frontiers.Unwind(k, chosen.Link, _picks);
-            foreach (var pick in CollectionsMarshal.AsSpan(_picks)[first..])
-            {
-                down *= model.Factor(k, pick.Site, pick.Count);
-            }
-
-            _losses[k] = ReliabilityModel.Loss(down);
+            _losses[k] = ReliabilityModel.Loss(model.Down(k, CollectionsMarshal.AsSpan(_picks)[first..]));
         }
 
         stairs.Mark = mark;

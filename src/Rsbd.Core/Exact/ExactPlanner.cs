@@ -10,26 +10,33 @@ internal static class ExactPlanner
     /// <summary>The budget of work: a few tenths of a second.</summary>
     public const long Steps = 50_000_000;
 
-    public static Attempt Solve(Problem problem, long steps)
+    public static Attempt Solve(PlanningModel planning, long steps)
     {
-        var model = new SearchModel(problem, new Draft(problem));
-        var work = new Work((long)Math.Ceiling(steps * problem.Effort));
-        var incumbent = new Incumbent(model, work);
-        var greedy = new Draft(problem);
-        if (PgPlanner.Grow(problem, greedy, persist: true))
+        var model = new SearchModel(planning);
+        var (incumbent, failure) = Find(model, Work.For(planning.Problem, steps));
+        return incumbent.Picks is null ? new(null, failure) : Finish(model, incumbent, Algorithm.Exact);
+    }
+
+    /// <returns>The best plan and bound, and why there is no plan if there is none.</returns>
+    public static (Incumbent Incumbent, Failure Failure) Find(SearchModel model, Work work)
+    {
+        var planning = model.Planning;
+        var incumbent = new Incumbent(model, new ProductRisk(model), work);
+        var (greedy, succeeded, _) = PgPlanner.Persisted(planning);
+        if (succeeded)
         {
-            incumbent.Offer(NewInstances(model, greedy));
+            incumbent.Offer(greedy);
         }
-        else if (!Reach.IsWithin(problem, site => site.Free))
+        else if (!new Reach(planning).IsWithin())
         {
-            return new(null, Failure.Proven);
+            return (incumbent, Failure.Proven);
         }
         else
         {
             incumbent.Tighten();
-            if (greedy.IsTooLarge && Compact(problem) is { } compact)
+            if (greedy.IsTooLarge && Compact(planning) is { } compact)
             {
-                incumbent.Offer(NewInstances(model, compact));
+                incumbent.Offer(compact);
             }
         }
 
@@ -38,17 +45,18 @@ internal static class ExactPlanner
             Search.Run(model, incumbent, greedy, work);
         }
 
-        if (incumbent.Picks is null)
-        {
-            return new(
-                null,
-                incumbent.IsProven ? Failure.Proven
-                    : incumbent.SawTooLarge || greedy.IsTooLarge ? Failure.TooLarge
-                    : Failure.GaveUp
-            );
-        }
+        return (
+            incumbent,
+            incumbent.IsProven ? Failure.Proven
+            : incumbent.SawTooLarge || greedy.IsTooLarge ? Failure.TooLarge
+            : Failure.GaveUp
+        );
+    }
 
-        var plan = incumbent.ToDraft(incumbent.Picks).ToPlan();
+    /// <summary>The incumbent's plan, with what is proven of it.</summary>
+    public static Attempt Finish(SearchModel model, Incumbent incumbent, Algorithm algorithm)
+    {
+        var plan = incumbent.ToDraft(incumbent.Picks).ToPlan(algorithm);
         plan.Optimal = incumbent.IsProven;
         plan.LowerBound = incumbent.IsProven
             ? plan.Cost
@@ -59,39 +67,8 @@ internal static class ExactPlanner
     /// <summary>
     /// Where cheap, weak sites make too large a plan: PG's with prices ignored, which takes the most reliable sites.
     /// </summary>
-    private static Draft? Compact(Problem problem)
-    {
-        var blind = problem with
-        {
-            Sites = new(
-                problem.Sites.Select(site => new Site(site.Id, site.Capacity, site.Reliability, 1 + site.Down)
-                {
-                    Used = site.Used,
-                    State = site.State,
-                })
-            ),
-        };
-        var draft = new Draft(blind);
-        return PgPlanner.Grow(blind, draft, persist: true) ? draft : null;
-    }
-
-    private static Pick[] NewInstances(SearchModel model, Draft draft)
-    {
-        var picks = new List<Pick>(draft.Entries.Count);
-        for (var k = 0; k < model.Count; k++)
-        {
-            for (var i = 0; i < draft.Entries.Count; i++)
-            {
-                var (v, e) = draft.Entries[i];
-                if (v == model.PositionInChain(k) && draft.Counts(v)[e] - model.Running(k, e) is var count and > 0)
-                {
-                    picks.Add(new(k, e, count));
-                }
-            }
-        }
-
-        return [.. picks];
-    }
+    private static Draft? Compact(PlanningModel planning) =>
+        PgPlanner.Persisted(planning.WithPrices(site => 1 + site.Down)) is { Succeeded: true } blind ? blind.Draft : null;
 
     /// <summary>
     /// For a search that ran out before its first bound: each VNF buys the gain it lacks at the best rate on offer.
@@ -103,13 +80,9 @@ internal static class ExactPlanner
         {
             var lacking = Math.Log(model.RunningDown(k) / ReliabilityModel.DownAt(model.Budget));
             var least = lacking > 0 ? double.PositiveInfinity : 0;
-            for (var e = 0; e < model.Problem.Sites.Count; e++)
+            for (var e = 0; e < model.Sites.Count; e++)
             {
-                if (
-                    model.Price(k, e) < least
-                    && model.Most(k, e, model.Start.Free[e]) > 0
-                    && model.Factor(k, e, 1) is var factor and < 1
-                )
+                if (model.Price(k, e) < least && model.Most(k, e) > 0 && model.Factor(k, e, 1) is var factor and < 1)
                 {
                     least = Math.Min(least, model.Price(k, e) * Math.Max(1, lacking / -Math.Log(factor)));
                 }

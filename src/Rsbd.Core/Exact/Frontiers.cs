@@ -2,17 +2,19 @@ namespace Rsbd.Core.Exact;
 
 /// <summary>
 /// Each VNF's frontier of cost against chance of being down. Sites that are not tight are offered to each VNF as if it
-/// were alone, and a chance at or below <see cref="Floor"/> counts as 0. Both are optimistic, so bounds stay true,
-/// and <see cref="Refine"/> withdraws whichever of the two makes a plan look cheaper than it is.
+/// were alone, and a chance at or below <see cref="Floor"/> counts as 0. Both are optimistic, so bounds stay true.
+/// <see cref="Tighten"/> and <see cref="Refine"/> withdraw whichever of the two makes a plan look cheaper than it is.
 /// </summary>
 internal sealed class Frontiers
 {
     private readonly SearchModel _model;
     private readonly Staircases _stairs;
     private readonly Work _work;
-    private readonly List<TightSite> _tight = [];
-    private readonly HashSet<int> _isTight = [];
-    private readonly List<(double SiteDown, double Factor)> _dominating = [];
+    private readonly LooseFrontier _looseFrontier;
+    private readonly DomainFrontier? _domains;
+
+    // Over the loose sites that are in no domain, and over all loose sites.
+    private readonly Stair[] _outside;
     private readonly Stair[] _loose;
     private (int, int)? _built;
 
@@ -21,51 +23,35 @@ internal sealed class Frontiers
         _model = model;
         _stairs = stairs;
         _work = work;
+        Tight = new(model);
+        _looseFrontier = new(model, Tight, stairs, work);
+        _domains = model.Tree is { } tree ? new(model, tree, Tight, stairs, work) : null;
         _loose = new Stair[model.Count];
+        _outside = _domains is null ? _loose : new Stair[model.Count];
         Floor = ReliabilityModel.DownAt(model.Budget * 0.02 / model.Count);
         Least = new double[model.Count];
     }
 
     public double Floor { get; private set; }
 
-    /// <summary>The tight sites, cheapest first, with like sites side by side.</summary>
-    public IReadOnlyList<TightSite> Tight => _tight;
+    public TightSites Tight { get; }
 
     /// <summary>For each VNF, a cost below which it cannot even keep within the whole budget.</summary>
     public double[] Least { get; }
 
-    /// <summary>A VNF's frontier over the sites that are not tight.</summary>
-    public Stair Loose(int k) => _loose[k];
-
     public double LossAt(double down) => down <= Floor ? 0 : ReliabilityModel.Loss(down);
 
-    /// <summary>Starts to enforce the capacity of these sites, and says whether any is new.</summary>
-    public bool Tighten(IReadOnlyList<int> sites)
+    /// <summary>Starts to count the limits of these rooms, and says whether any is new.</summary>
+    public bool Tighten(IEnumerable<(int Site, int Dimension)> rooms)
     {
-        var before = _tight.Count;
-        _tight.AddRange(sites.Where(_isTight.Add).Select(e => new TightSite(_model, e)));
-        if (_tight.Count == before)
-        {
-            return false;
-        }
-
-        var all = _model.Problem.Sites;
-        _tight.Sort((a, b) => Key(a).CompareTo(Key(b)));
-        _built = null;
-        return true;
-
-        (double, double, long, int) Key(TightSite site) =>
-            (all[site.Index].UnitCost, all[site.Index].Down, site.Room, site.Index);
+        var isNew = Tight.Add(rooms);
+        _built = isNew ? null : _built;
+        return isNew;
     }
 
-    /// <summary>Makes the frontiers truer after a plan that looked good was not, and says whether it could.</summary>
-    public bool Refine(IReadOnlyList<int> overfull)
+    /// <summary>Makes the frontiers truer after a plan that looked good enough was not, and says whether it could.</summary>
+    public bool Refine()
     {
-        if (Tighten(overfull))
-        {
-            return true;
-        }
-
         // At the finest floor, all that is left out of a chain's loss is within the slack allowed for summing.
         var finest = ReliabilityModel.DownAt(_model.Budget * ReliabilityModel.SummingSlack / (4 * _model.Count));
         var lowered = Floor > finest;
@@ -87,12 +73,13 @@ internal sealed class Frontiers
 
         for (var k = 0; k < _model.Count && !_work.IsExhausted; k++)
         {
-            var maxCost = cutoff - OthersAtLeast(k);
-            _loose[k] = BuildLoose(k, maxCost);
-            if (_tight.Count == 0 && !_work.IsExhausted)
+            var window = new Window(cutoff - OthersAtLeast(k), Floor: Floor);
+            _outside[k] = _looseFrontier.Build(k, window);
+            _loose[k] = _domains?.ExtendByLoose(_outside[k], k, window) ?? _outside[k];
+            if (Tight.Sites.Count == 0 && !_work.IsExhausted)
             {
                 var least = Staircases.LeastX(_stairs[_loose[k]], ReliabilityModel.DownAt(_model.Budget * (1 + 1e-14)));
-                Least[k] = Math.Max(Least[k], Math.Min(least, Math.Max(0, maxCost)));
+                Least[k] = Math.Max(Least[k], Math.Min(least, Math.Max(0, window.MaxX)));
                 if (double.IsInfinity(least))
                 {
                     // This VNF alone rules out any plan below the cutoff.
@@ -116,20 +103,27 @@ internal sealed class Frontiers
         return sum;
     }
 
-    /// <summary>A frontier extended by one tight site, where the VNF may have up to <paramref name="most"/> instances.</summary>
-    public Stair Extend(Stair frontier, int k, TightSite site, int most, double tollWeight, double maxCost)
+    /// <summary>A VNF's frontier over all sites. The parameters are those of an <see cref="Offering"/>.</summary>
+    public Stair Whole(int k, Rooms? rooms, double tollWeight, double maxCost)
     {
-        _stairs.Open(frontier);
-        var price = _model.Price(k, site.Index);
-        var cost = 0.0;
-        var changed = false;
-        for (var n = 1; n <= most; n++)
+        if (Tight.Sites.Count == 0)
         {
-            cost += price + (tollWeight * site.Tolls[site.Slot(k, n)]);
-            changed |= _stairs.Merge(frontier, new(cost, site.Factor(k, n), 0, site.Index, n), new(maxCost, Floor: Floor));
+            return _loose[k];
         }
 
-        return changed ? _stairs.Close() : frontier;
+        // Nothing is of use that costs more than the best that loose sites can do.
+        var frontier = _outside[k];
+        var dearest = _stairs[_loose[k]] is [.., { Y: 0 } last] ? Math.Min(maxCost, last.X) : maxCost;
+        var offering = new Offering(k, rooms, tollWeight, new(dearest * (1 + 1e-12), Floor: Floor));
+        for (var j = Tight.Sites.Count - 1; j >= 0 && !_work.IsExhausted; j--)
+        {
+            if (Tight.Sites[j].Index is var e && _model.DomainOf(e) == DomainTree.Root)
+            {
+                frontier = offering.Extend(frontier, e, _model, Tight, _stairs);
+            }
+        }
+
+        return _domains?.ExtendByAll(frontier, offering) ?? frontier;
     }
 
     /// <summary>Adds the instances behind a step of the <paramref name="k"/>th VNF's frontier.</summary>
@@ -137,88 +131,16 @@ internal sealed class Frontiers
     {
         while (link >= 0)
         {
-            (link, var site, var count) = _stairs.Follow(link);
-            picks.Add(new(k, site, count));
-        }
-    }
-
-    private Stair BuildLoose(int k, double maxCost)
-    {
-        var sites = _model.Problem.Sites.Span;
-        var free = _model.Start.Free;
-        var demand = _model.Demand(k);
-        var frontier = _stairs.Single(_model.RunningDown(k) <= Floor ? 0 : _model.RunningDown(k));
-        var dominatedFrom = double.PositiveInfinity;
-        var scanned = 0;
-        _dominating.Clear();
-        foreach (var e in _model.Problem.Sites.ByPrice)
-        {
-            scanned++;
-            if (free[e] < demand)
+            // An option with no count is a step of a domain's frontier.
+            (link, var item, var count) = _stairs.Follow(link);
+            if (count == 0)
             {
-                continue;
+                Unwind(k, item, picks);
             }
-
-            var price = _model.Price(k, e);
-            var last = _stairs[frontier][^1];
-            if (price > maxCost || (last.Y == 0 && price >= last.X) || _work.IsExhausted)
+            else
             {
-                break;
-            }
-
-            var running = _model.Running(k, e);
-            if ((sites[e].Down >= dominatedFrom && running == 0) || _isTight.Contains(e))
-            {
-                continue;
-            }
-
-            _stairs.Open(frontier);
-            var most = _model.Most(k, e, free[e]);
-            var changed = false;
-            for (var n = 1; n <= most && (last.Y > 0 || price * n < last.X); n++)
-            {
-                changed |= _stairs.Merge(frontier, new(price * n, _model.Factor(k, e, n), 0, e, n), new(maxCost, Floor: Floor));
-            }
-
-            frontier = changed ? _stairs.Replace(frontier) : frontier;
-            if (most == _model.Problem.MaxPerSite)
-            {
-                dominatedFrom = AddDominatingSite(k, e);
+                picks.Add(new(k, item, count));
             }
         }
-
-        _work.Spend(scanned);
-        return frontier;
-    }
-
-    /// <summary>
-    /// Tracks the most reliable roomy sites so far, as few as reach the floor with one instance each. A later (so dearer)
-    /// site that is no more reliable than all of them is never needed: either one of them is unused and can stand in for
-    /// it, or all are used and it adds nothing.
-    /// </summary>
-    /// <returns>The chance of being down from which a site is dominated.</returns>
-    private double AddDominatingSite(int k, int e)
-    {
-        var entry = (SiteDown: _model.Problem.Sites[e].Down, _model.Factor(k, e, 1));
-        var at = _dominating.Count;
-        while (at > 0 && _dominating[at - 1].SiteDown > entry.SiteDown)
-        {
-            at--;
-        }
-
-        _dominating.Insert(at, entry);
-        _work.Spend(_dominating.Count);
-        var down = _model.RunningDown(k);
-        for (var i = 0; i < _dominating.Count; i++)
-        {
-            down *= _dominating[i].Factor;
-            if (down <= Floor)
-            {
-                _dominating.RemoveRange(i + 1, _dominating.Count - i - 1);
-                return _dominating[i].SiteDown;
-            }
-        }
-
-        return double.PositiveInfinity;
     }
 }

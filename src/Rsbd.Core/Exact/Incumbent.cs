@@ -1,15 +1,14 @@
 namespace Rsbd.Core.Exact;
 
 /// <summary>The cheapest real plan found so far, and the best lower bound. The search is over when they meet.</summary>
-internal sealed class Incumbent(SearchModel model, Work work)
+internal sealed class Incumbent(SearchModel model, Risk risk, Work work)
 {
     /// <summary>
     /// Costs this close count as equal: it is above the rounding in any sum here, and far below a price's last digit.
     /// </summary>
     private const double Tolerance = 1e-10;
 
-    private readonly Dictionary<int, long> _loads = [];
-    private readonly List<int> _overfull = [];
+    private readonly List<(int Site, int Dimension)> _overfull = [];
     private double _ceiling = double.PositiveInfinity;
     private double _grain;
 
@@ -21,17 +20,20 @@ internal sealed class Incumbent(SearchModel model, Work work)
     public double LowerBound { get; private set; }
 
     /// <summary>Only plans that cost less than this are of interest.</summary>
-    public double Cutoff => Picks is null ? _ceiling : Cost - Math.Max(Cost * Tolerance, _grain * 0.999);
+    public double Cutoff => Picks is null ? _ceiling : JustUnder(Cost);
 
     public bool IsProven => LowerBound >= Cutoff;
 
-    /// <summary>The sites that the last offer overfilled.</summary>
-    public IReadOnlyList<int> Overfull => _overfull;
+    /// <summary>The rooms that the last offer overfilled.</summary>
+    public IReadOnlyList<(int Site, int Dimension)> Overfull => _overfull;
 
     /// <summary>Whether a plan was passed over only for its size.</summary>
     public bool SawTooLarge { get; private set; }
 
     public void RaiseBound(double bound) => LowerBound = Math.Max(LowerBound, bound);
+
+    /// <summary>What a plan must cost less than, to be cheaper than one of this cost.</summary>
+    public double JustUnder(double cost) => cost - Math.Max(cost * Tolerance, _grain * 0.999);
 
     /// <summary>
     /// Tightens the cutoff with two facts that take a pass over the sites: no plan costs more than filling them all, and
@@ -41,16 +43,20 @@ internal sealed class Incumbent(SearchModel model, Work work)
     {
         var everything = 0L;
         var demands = 0L;
+        var ceiling = 0.0;
         for (var k = 0; k < model.Count; k++)
         {
-            everything += model.Demand(k) * model.Problem.MaxPerSite;
-            demands = Divisor(demands, model.Demand(k));
+            everything += model.Need(k, 0) * model.MaxPerSite;
+            demands = Divisor(demands, model.Need(k, 0));
+            for (var e = 0; e < model.Sites.Count && Picks is null && !model.Planning.HasPlainPrices; e++)
+            {
+                ceiling += model.Price(k, e) * model.Most(k, e);
+            }
         }
 
-        var ceiling = 0.0;
         var prices = 0L;
-        var whole = true;
-        foreach (var site in model.Problem.Sites.Span)
+        var whole = model.Planning.HasPlainPrices;
+        foreach (var site in model.Planning.HasPlainPrices ? model.Sites.Span : [])
         {
             ceiling += site.UnitCost * Math.Min(site.Free.Thousandths, everything) / 1000;
             var price = Math.Round(site.UnitCost * 1000);
@@ -66,43 +72,22 @@ internal sealed class Incumbent(SearchModel model, Work work)
     /// <returns>Their real cost, or infinity where they are no plan.</returns>
     public double Offer(ReadOnlySpan<Pick> picks)
     {
-        Span<double> down = stackalloc double[model.Count];
-        for (var k = 0; k < down.Length; k++)
-        {
-            down[k] = model.RunningDown(k);
-        }
-
         work.Spend(16 * picks.Length);
-        _loads.Clear();
-        _overfull.Clear();
-        var cost = 0.0;
-        var loss = 0.0;
-        foreach (var (k, e, count) in picks)
-        {
-            down[k] *= model.Factor(k, e, count);
-            cost += model.Price(k, e) * count;
-            var before = _loads.GetValueOrDefault(e);
-            var after = before + (model.Demand(k) * count);
-            _loads[e] = after;
-            if (after > model.Start.Free[e] && before <= model.Start.Free[e])
-            {
-                _overfull.Add(e);
-            }
-        }
-
-        foreach (var chance in down)
-        {
-            loss += ReliabilityModel.Loss(chance);
-        }
-
-        if (_overfull.Count > 0 || loss > model.Budget * (1 + (ReliabilityModel.SummingSlack / 2)))
+        FindOverfull(picks);
+        if (_overfull.Count > 0 || risk.LossOf(picks) > model.Budget * (1 + (ReliabilityModel.SummingSlack / 2)))
         {
             return double.PositiveInfinity;
         }
 
+        var cost = 0.0;
+        foreach (var (k, e, count) in picks)
+        {
+            cost += model.Price(k, e) * count;
+        }
+
         if (cost < Cost)
         {
-            var needed = WithoutIdleInstances(picks, down, loss);
+            var needed = WithoutIdleInstances(picks);
             if (needed.Length + model.Start.Entries.Count > Limits.MaxPlanSites && ToDraft(needed).IsTooLarge)
             {
                 SawTooLarge = true;
@@ -116,10 +101,30 @@ internal sealed class Incumbent(SearchModel model, Work work)
         return cost;
     }
 
+    /// <summary>Offers the new instances of a draft.</summary>
+    public double Offer(Draft draft)
+    {
+        var picks = new Pick[draft.Entries.Count];
+        var count = 0;
+        for (var k = 0; k < model.Count; k++)
+        {
+            for (var i = 0; i < draft.Entries.Count; i++)
+            {
+                var (v, e) = draft.Entries[i];
+                if (v == model.PositionInChain(k) && draft.Counts(v)[e] - model.Running(k, e) is var added and > 0)
+                {
+                    picks[count++] = new(k, e, added);
+                }
+            }
+        }
+
+        return Offer(picks.AsSpan(0, count));
+    }
+
     public Draft ToDraft(ReadOnlySpan<Pick> picks)
     {
-        var draft = new Draft(model.Problem);
-        work.Spend((2 * model.Problem.Sites.Count) + (16 * picks.Length));
+        var draft = new Draft(model.Planning);
+        work.Spend((2 * model.Sites.Count) + (16 * picks.Length));
         foreach (var (k, e, count) in picks)
         {
             draft.Add(model.PositionInChain(k), e, count);
@@ -130,33 +135,51 @@ internal sealed class Incumbent(SearchModel model, Work work)
 
     private static long Divisor(long a, long b) => b == 0 ? a : Divisor(b, a % b);
 
+    /// <summary>Takes the picks' room and gives it back, which spares a copy of every site's.</summary>
+    private void FindOverfull(ReadOnlySpan<Pick> picks)
+    {
+        var rooms = model.Start.Rooms;
+        _overfull.Clear();
+        foreach (var (k, e, count) in picks)
+        {
+            for (var d = 0; d < rooms.Dimensions; d++)
+            {
+                if (rooms[e][d] >= 0 && rooms[e][d] < model.Need(k, d) * count)
+                {
+                    _overfull.Add((e, d));
+                }
+            }
+
+            rooms.Take(model.PositionInChain(k), e, count);
+        }
+
+        foreach (var (k, e, count) in picks)
+        {
+            rooms.Take(model.PositionInChain(k), e, -count);
+        }
+    }
+
     /// <summary>
     /// Instances on sites that cost nothing still take room, so those that the target does not need are dropped.
     /// </summary>
-    private Pick[] WithoutIdleInstances(ReadOnlySpan<Pick> picks, Span<double> down, double loss)
+    private Pick[] WithoutIdleInstances(ReadOnlySpan<Pick> picks)
     {
         var kept = picks.ToArray();
         var dropped = false;
         for (var i = 0; i < kept.Length; i++)
         {
-            while (kept[i] is (var k, var e, > 0 and var count) && model.Price(k, e) == 0)
+            while (
+                kept[i] is (var k, var e, > 0 and var count) && model.Price(k, e) == 0 && (risk.IsAdditive || !work.IsExhausted)
+            )
             {
-                var without = model.RunningDown(k);
-                work.Spend(kept.Length);
-                for (var j = 0; j < kept.Length; j++)
+                work.Spend(kept.Length * model.Count);
+                kept[i] = new(k, e, count - 1);
+                if (risk.LossOf(kept) > model.Budget)
                 {
-                    without *= kept[j].K == k ? model.Factor(k, kept[j].Site, j == i ? count - 1 : kept[j].Count) : 1;
-                }
-
-                var next = loss - ReliabilityModel.Loss(down[k]) + ReliabilityModel.Loss(without);
-                if (next > model.Budget)
-                {
+                    kept[i] = new(k, e, count);
                     break;
                 }
 
-                kept[i] = new(k, e, count - 1);
-                down[k] = without;
-                loss = next;
                 dropped = true;
             }
         }

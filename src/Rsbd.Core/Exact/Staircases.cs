@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace Rsbd.Core.Exact;
 
@@ -51,7 +52,11 @@ internal sealed class Staircases(Work work) : IDisposable
         set => (_stepCount, _linkCount) = value;
     }
 
-    public ReadOnlySpan<Step> this[Stair stair] => _steps.AsSpan(stair.Start, stair.Length);
+    public ReadOnlySpan<Step> this[Stair stair]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_steps, stair.Start, stair.Length);
+    }
 
     /// <summary>The least X among the steps whose Y is at most <paramref name="y"/>, or infinity.</summary>
     public static double LeastX(ReadOnlySpan<Step> steps, double y)
@@ -125,71 +130,81 @@ internal sealed class Staircases(Work work) : IDisposable
         _openCount = from.Length;
     }
 
+    /// <summary>Adds a step to the open stair. Its X is no lower than the last one's, and its Y is lower.</summary>
+    public void Append(Step step)
+    {
+        Reserve(ref _open, _openCount, 1);
+        _openCount -= _openCount > 0 && _open[_openCount - 1].X == step.X ? 1 : 0;
+        _open[_openCount++] = step;
+    }
+
     /// <summary>Merges into the open stair every step of <paramref name="source"/> with an option taken.</summary>
     /// <returns>Whether any of them is on the new frontier.</returns>
     public bool Merge(Stair source, in Option option, in Window window)
     {
-        Reserve(ref _spare, 0, _openCount + source.Length);
-        Reserve(ref _links, _linkCount, source.Length);
         var from = this[source];
         ReadOnlySpan<Step> open = _open.AsSpan(0, _openCount);
+        var (dx, scale, dy, item, itemCount) = option;
+        var (maxX, maxY, floor, rate, maxSum) = window;
         var merged = _spare;
         var i = 0;
         var count = 0;
         var lowest = double.PositiveInfinity;
-        var links = _linkCount;
+        var link = _linkCount;
+        var seen = 0;
         foreach (ref readonly var step in from)
         {
-            var x = step.X + option.Dx;
-            var y = (step.Y * option.Scale) + option.Dy;
-            if (x > window.MaxX)
+            var x = step.X + dx;
+            var y = (step.Y * scale) + dy;
+            if (x > maxX || lowest <= floor)
             {
                 break;
             }
 
-            if (y > window.MaxY || x + (window.Rate * y) > window.MaxSum)
+            seen++;
+            y = y <= floor ? 0 : y;
+            if (y >= lowest || y > maxY || x + (rate * y) > maxSum)
             {
                 continue;
             }
 
-            y = y <= window.Floor ? 0 : y;
-            for (; i < open.Length && (open[i].X < x || (open[i].X == x && open[i].Y <= y)); i++)
+            // Most options add nothing, so the open steps are only passed over until one does.
+            var passed = i;
+            while (i < open.Length && (open[i].X < x || (open[i].X == x && open[i].Y <= y)))
             {
-                if (open[i].Y < lowest)
-                {
-                    merged[count++] = open[i];
-                    lowest = open[i].Y;
-                }
+                i++;
             }
 
+            if (link > _linkCount)
+            {
+                count = CopyLower(open[passed..i], merged, count, lowest);
+            }
+
+            lowest = i > 0 && open[i - 1].Y < lowest ? open[i - 1].Y : lowest;
             if (y < lowest)
             {
-                _links[_linkCount] = (step.Link, option.Item, option.Count);
-                merged[count++] = new(x, y, _linkCount++);
-                lowest = y;
-            }
+                if (link == _linkCount)
+                {
+                    Reserve(ref _spare, 0, open.Length + from.Length);
+                    Reserve(ref _links, _linkCount, from.Length);
+                    merged = _spare;
+                    count = CopyLower(open[..i], merged, 0, double.PositiveInfinity);
+                }
 
-            if (lowest <= window.Floor)
-            {
-                break;
+                _links[link] = (step.Link, item, itemCount);
+                merged[count++] = new(x, y, link++);
+                lowest = y;
             }
         }
 
-        work.Spend(4 + from.Length + open.Length);
-        if (_linkCount == links)
+        work.Spend(4 + seen + (link == _linkCount ? i : open.Length));
+        if (link == _linkCount)
         {
             return false;
         }
 
-        for (; i < open.Length; i++)
-        {
-            if (open[i].Y < lowest)
-            {
-                merged[count++] = open[i];
-                lowest = open[i].Y;
-            }
-        }
-
+        _linkCount = link;
+        count = CopyLower(open[i..], merged, count, lowest);
         (_open, _spare) = (_spare, _open);
         _openCount = count;
         if (count > Resolution)
@@ -203,6 +218,11 @@ internal sealed class Staircases(Work work) : IDisposable
     /// <summary>Stores the open stair.</summary>
     public Stair Close()
     {
+        if (_openCount > Resolution)
+        {
+            Thin();
+        }
+
         Reserve(ref _steps, _stepCount, _openCount);
         _open.AsSpan(0, _openCount).CopyTo(_steps.AsSpan(_stepCount));
         _stepCount += _openCount;
@@ -227,6 +247,22 @@ internal sealed class Staircases(Work work) : IDisposable
         ArrayPool<Step>.Shared.Return(_open);
         ArrayPool<Step>.Shared.Return(_spare);
         ArrayPool<(int, int, int)>.Shared.Return(_links);
+    }
+
+    /// <summary>Copies the steps of a stair that are below a height.</summary>
+    /// <returns>The target's new count.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int CopyLower(ReadOnlySpan<Step> steps, Step[] target, int count, double height)
+    {
+        foreach (ref readonly var step in steps)
+        {
+            if (step.Y < height)
+            {
+                target[count++] = step;
+            }
+        }
+
+        return count;
     }
 
     private static void Reserve<T>(ref T[] array, int used, int more)

@@ -23,18 +23,11 @@ internal sealed class VisitedStates
         _rooms.Clear();
     }
 
-    /// <summary>Records a state, unless one as good was recorded before.</summary>
-    public bool TryAdd(int depth, ReadOnlySpan<long> rooms, double cost, double loss, Work work)
+    /// <summary>Whether a state as good has been searched to its end.</summary>
+    public bool Covers(int depth, ReadOnlySpan<long> rooms, double cost, double loss, Work work)
     {
-        long hash = depth;
-        foreach (var room in rooms)
-        {
-            hash = unchecked((hash * 6364136223846793005) + room);
-        }
-
-        var latest = _latest.GetValueOrDefault(hash, -1);
         work.Spend(12 + (rooms.Length / 2));
-        for (var i = latest; i >= 0; i = _states[i].Earlier)
+        for (var i = _latest.GetValueOrDefault(HashOf(depth, rooms), -1); i >= 0; i = _states[i].Earlier)
         {
             work.Spend(2);
             if (
@@ -45,17 +38,32 @@ internal sealed class VisitedStates
                 && CollectionsMarshal.AsSpan(_rooms).Slice(i * rooms.Length, rooms.Length).SequenceEqual(rooms)
             )
             {
-                return false;
+                return true;
             }
         }
 
+        return false;
+    }
+
+    public void Add(int depth, ReadOnlySpan<long> rooms, double cost, double loss)
+    {
         if (_states.Count < MaxStates && _rooms.Count + rooms.Length <= MaxRooms)
         {
-            _latest[hash] = _states.Count;
-            _states.Add((depth, cost, loss, latest));
+            var hash = HashOf(depth, rooms);
+            _states.Add((depth, cost, loss, _latest.GetValueOrDefault(hash, -1)));
+            _latest[hash] = _states.Count - 1;
             _rooms.AddRange(rooms);
         }
+    }
 
-        return true;
+    private static long HashOf(int depth, ReadOnlySpan<long> rooms)
+    {
+        long hash = depth;
+        foreach (var room in rooms)
+        {
+            hash = unchecked((hash * 6364136223846793005) + room);
+        }
+
+        return hash;
     }
 }

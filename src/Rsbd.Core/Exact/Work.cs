@@ -7,7 +7,9 @@ internal sealed class Work(long budget)
 
     public bool IsExhausted => Spent >= budget;
 
-    public void Spend(int steps) => Spent += steps;
+    public static Work For(Problem problem, long steps) => new((long)Math.Ceiling(steps * problem.Effort));
+
+    public void Spend(long steps) => Spent += steps;
 
     public void Exhaust() => Spent = Math.Max(Spent, budget);
 }

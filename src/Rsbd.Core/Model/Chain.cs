@@ -18,6 +18,12 @@ public sealed record Chain
         {
             throw new ArgumentException($"A chain has 1 to {Limits.MaxVnfs} VNFs with distinct names.", nameof(vnfs));
         }
+
+        ResourceNames = [.. Vnfs.SelectMany(vnf => vnf.Resources.Names).Distinct().Order(StringComparer.Ordinal)];
+        if (ResourceNames.Length > Limits.MaxResources)
+        {
+            throw new ArgumentException($"A chain names up to {Limits.MaxResources} resources.", nameof(vnfs));
+        }
     }
 
     /// <summary>The reliability to reach.</summary>
@@ -26,11 +32,34 @@ public sealed record Chain
     /// <summary>The VNFs, in order.</summary>
     public ImmutableArray<Vnf> Vnfs { get; }
 
+    /// <summary>The labels that the sites of every VNF must have. The default is any.</summary>
+    public Selector? Selector { get; init; }
+
+    /// <summary>Where the sites must be, for each VNF without a limit of its own. The default is anywhere.</summary>
+    public Near? Near { get; init; }
+
+    /// <summary>The resources that any VNF takes, besides the main one.</summary>
+    internal string[] ResourceNames { get; }
+
     /// <summary>The chain meets its target exactly when its VNFs' losses sum to no more than this.</summary>
     internal double Budget { get; }
 
-    /// <summary>Two chains are equal when their targets and their VNFs, in order, are.</summary>
-    public bool Equals(Chain? other) => other is not null && Target == other.Target && Vnfs.SequenceEqual(other.Vnfs);
+    /// <summary>Whether a site's labels and position let the VNF at a place in the chain run there.</summary>
+    public bool Allows(int vnf, Site site) =>
+        (Vnfs[vnf].Near ?? Near)?.Contains(site.Position) != false
+        && Selector?.Matches(site.Labels) != false
+        && Vnfs[vnf].Selector?.Matches(site.Labels) != false;
+
+    /// <summary>The same chain with another target.</summary>
+    public Chain WithTarget(double target) => new(target, Vnfs) { Selector = Selector, Near = Near };
+
+    /// <summary>Two chains are equal when their targets, their limits and their VNFs, in order, are.</summary>
+    public bool Equals(Chain? other) =>
+        other is not null
+        && Target == other.Target
+        && Equals(Selector, other.Selector)
+        && Near == other.Near
+        && Vnfs.SequenceEqual(other.Vnfs);
 
     /// <inheritdoc />
     public override int GetHashCode() => HashCode.Combine(Target, Vnfs.Length, Vnfs[0]);

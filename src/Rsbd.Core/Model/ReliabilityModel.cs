@@ -49,13 +49,26 @@ internal static class ReliabilityModel
             return 1;
         }
 
-        var software = vnf.Down;
-        for (var i = 1; i < count; i++)
+        return site.Down + (site.Reliability * SoftwareDown(vnf, count));
+    }
+
+    /// <summary>The chance that the software of all <paramref name="count"/> instances has failed.</summary>
+    public static double SoftwareDown(Vnf vnf, int count)
+    {
+        var software = 1.0;
+        for (var i = 0; i < count; i++)
         {
             software *= vnf.Down;
         }
 
-        return site.Down + (site.Reliability * software);
+        return software;
+    }
+
+    /// <summary>What more instances on a site multiply Eq. 3 by.</summary>
+    public static double Factor(Vnf vnf, Site site, int held, int more)
+    {
+        var after = Down(vnf, site, held + more);
+        return held == 0 || after == 0 ? after : after / Down(vnf, site, held);
     }
 
     /// <summary>The loss of a VNF that is down with this chance: infinite at 1.</summary>
@@ -70,7 +83,14 @@ internal static class ReliabilityModel
         };
 
     /// <summary>The inverse of <see cref="Loss"/>: the greatest chance of being down that keeps within a loss.</summary>
-    public static double DownAt(double loss) => -SpecialFunctions.Expm1(-loss);
+    /// <remarks>
+    /// MathNet's Expm1 cuts its series after about nine digits, which the allowance for rounding cannot spare. Dividing by the
+    /// logarithm cancels the rounding of the exponential (Kahan).
+    /// </remarks>
+    public static double DownAt(double loss) =>
+        Math.Abs(loss) < 1e-3 ? loss * (1 - (loss * (0.5 - (loss * ((1.0 / 6) - (loss * ((1.0 / 24) - (loss / 120))))))))
+        : Math.Exp(-loss) is var up && Math.Abs(loss) < 1 ? (1 - up) * loss / -Math.Log(up)
+        : 1 - up;
 
     /// <summary>Eq. 1: the reliability of a chain with this loss.</summary>
     public static double Reliability(double loss) => Math.Exp(-loss);

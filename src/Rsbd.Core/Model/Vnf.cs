@@ -26,5 +26,21 @@ public sealed record Vnf
     /// <summary>The software reliability of one instance.</summary>
     public double Reliability { get; }
 
+    /// <summary>What one instance takes of other resources. Amounts of 0 are left out. The default is none.</summary>
+    public Resources Resources
+    {
+        get;
+        init => field = Resources.None + value.CheckedAsSize(nameof(Resources));
+    } = Resources.None;
+
+    /// <summary>The labels that its sites must have, besides those that its chain asks for. The default is any.</summary>
+    public Selector? Selector { get; init; }
+
+    /// <summary>Where its sites must be. It replaces the chain's limit. The default is the chain's.</summary>
+    public Near? Near { get; init; }
+
+    /// <summary>All that one instance takes.</summary>
+    public Load Load => new(Demand, Resources);
+
     internal double Down { get; }
 }

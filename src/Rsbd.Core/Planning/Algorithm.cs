@@ -11,4 +11,9 @@ public enum Algorithm
 
     /// <summary>The cheapest plan, with proof, within a fixed budget of work.</summary>
     Exact,
+
+    /// <summary>
+    /// As <see cref="Exact"/>, but by the chain's true availability, which counts a site or domain that VNFs share only once.
+    /// </summary>
+    Joint,
 }

@@ -3,16 +3,45 @@ namespace Rsbd.Core.Sbd;
 /// <summary>
 /// The most new instances of each VNF that the relaxation may put on each site: δ (Eq. 9) until a site is shrunk.
 /// </summary>
-internal sealed class Ceilings(Problem problem, Draft start)
+internal sealed class Ceilings
 {
+    private readonly PlanningModel _model;
+
+    /// <summary>The sites' room, with the allowed over-allocation of the main resource.</summary>
+    private readonly Rooms _allowed;
+
     private Dictionary<int, int[]>? _shrunk;
 
+    public Ceilings(PlanningModel model)
+    {
+        var overAllocation = (decimal)model.Problem.OverAllocation;
+        _model = model;
+        _allowed = overAllocation == 0 ? model.Start.Rooms : model.Start.Rooms.Copy();
+        for (var e = 0; e < model.Sites.Count && overAllocation > 0; e++)
+        {
+            var site = model.Sites[e];
+            var allowance = (long)(site.Capacity.Thousandths * overAllocation);
+            _allowed[e][0] = site.State == SiteState.Up ? Math.Max(0, (site.Capacity - site.Used).Thousandths + allowance) : 0;
+        }
+    }
+
+    /// <summary>How many whole instances a site could take, within its allowance.</summary>
+    public int Fitting(int v, int e) => _allowed.Fitting(v, e, _model.Permitted(v, e));
+
+    /// <summary>As in the paper, a part of an instance may go where a whole one would pass the main capacity.</summary>
     public int Of(int v, int e)
     {
-        var most = problem.Sites[e].Free == default ? 0 : Math.Max(0, problem.MaxPerSite - start.Counts(v)[e]);
+        var rooms = _model.Start.Rooms;
+        var room = rooms[e];
+        var most = room[0] == 0 ? 0 : _model.Permitted(v, e);
+        for (var d = 1; d < room.Length; d++)
+        {
+            most = rooms.Need(v, d) > room[d] ? 0 : most;
+        }
+
         return _shrunk is null || most == 0 ? most
             : _shrunk.TryGetValue(e, out var counts) ? counts[v]
-            : (int)Math.Min(most, Room(e) / Demand(v));
+            : _allowed.Fitting(v, e, most);
     }
 
     /// <summary>
@@ -22,45 +51,47 @@ internal sealed class Ceilings(Problem problem, Draft start)
     /// <returns>Whether any site was overfull.</returns>
     public bool ShrinkOverfull(Draft draft, Relaxed relaxed)
     {
-        var vnfs = problem.Chain.Vnfs.Length;
-        var any = false;
+        var vnfs = _model.Chain.Vnfs.Length;
+        var start = _model.Start;
+        Rooms? left = null;
         for (var i = 0; i < relaxed.Sites.Length; i++)
         {
             var e = relaxed.Sites[i];
-            var room = Room(e);
-            if (start.Free[e] - draft.Free[e] <= room)
+            if (!IsOverfull(draft, e))
             {
                 continue;
             }
 
+            left ??= _allowed.Copy();
             var counts = new int[vnfs];
             var wanted =
                 from v in Enumerable.Range(0, vnfs)
                 from nth in Enumerable.Range(0, draft.Counts(v)[e] - start.Counts(v)[e])
                 orderby relaxed[i, v] - nth descending
                 select v;
-            foreach (var v in wanted.Where(v => Demand(v) <= room))
+            foreach (var v in wanted.Where(v => left.Holds(v, e, 1)))
             {
                 counts[v]++;
-                room -= Demand(v);
+                left.Take(v, e, 1);
             }
 
             _shrunk ??= [];
             _shrunk[e] = counts;
-            any = true;
         }
 
-        return any;
+        return left is not null;
     }
 
-    /// <summary>A site's room, with the allowed over-allocation.</summary>
-    public Quantity Room(Site site)
+    private bool IsOverfull(Draft draft, int e)
     {
-        var allowance = problem.OverAllocation == 0 ? 0 : (long)(site.Capacity.Thousandths * (decimal)problem.OverAllocation);
-        return new(Math.Max(0, (site.Capacity - site.Used).Thousandths + allowance));
+        for (var d = 0; d < _allowed.Dimensions; d++)
+        {
+            if (_model.Start.Rooms[e][d] - draft.Rooms[e][d] > _allowed[e][d])
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
-
-    private long Room(int e) => Room(problem.Sites[e]).Thousandths;
-
-    private long Demand(int v) => problem.Chain.Vnfs[v].Demand.Thousandths;
 }

@@ -44,7 +44,7 @@ internal sealed class InteriorPoint
     private InteriorPoint(ConvexProgram program)
     {
         var n = program.Cost.Length;
-        var m = (2 * program.Vnfs) + program.Rows;
+        var m = program.Constraints;
         _program = program;
         _vnfs = program.Vnfs;
         _x = new double[n];
@@ -72,8 +72,11 @@ internal sealed class InteriorPoint
     /// <summary>The dual bound at the final multipliers, in the program's scaled cost.</summary>
     public double Bound { get; private set; }
 
-    /// <summary>The instance counts, without the row of shares.</summary>
-    public double[] Counts => _x[..^_vnfs];
+    /// <summary>The instance counts.</summary>
+    public double[] Counts => _x[..(_program.SiteRows * _vnfs)];
+
+    /// <summary>The constraints' multipliers.</summary>
+    public ReadOnlySpan<double> Prices => _price;
 
     public static InteriorPoint Solve(ConvexProgram program)
     {
@@ -86,10 +89,6 @@ internal sealed class InteriorPoint
 
         return solver;
     }
-
-    public double GainPrice(int v) => _price[v];
-
-    public double CoverPrice(int v) => _price[_vnfs + v];
 
     /// <param name="bold">Long steps solve nearly every program quickly; short ones are for those on which they cycle.</param>
     private void Run(bool bold)
@@ -145,12 +144,17 @@ internal sealed class InteriorPoint
     private void Start()
     {
         var upper = _program.Upper;
-        var rows = _program.Rows;
+
         _pairs = _value.Length;
         var cost = 0.0;
         for (var k = 0; k < _x.Length; k++)
         {
-            _x[k] = Math.Min(Math.Min(upper[k] / 2, 0.5 / (_vnfs * _program.Weight[k])), k < _x.Length - _vnfs ? 3.0 / rows : 1);
+            _x[k] = Math.Min(upper[k] / 2, k < _program.SiteRows * _vnfs ? 3.0 / (_program.SiteRows + 1) : 1);
+            foreach (var weight in _program.Weight.AsSpan(k * _program.Dimensions, _program.Dimensions))
+            {
+                _x[k] = Math.Min(_x[k], 0.5 / (_vnfs * weight));
+            }
+
             _pairs += upper[k] > 0 ? 2 : 0;
             cost += _program.Cost[k] * _x[k];
         }
@@ -169,7 +173,6 @@ internal sealed class InteriorPoint
     private (double Cost, double Bound, double Shortfall, double Centre) Evaluate()
     {
         var upper = _program.Upper;
-        var weight = _program.Weight;
         var costs = _program.Cost;
         var cost = 0.0;
         var descent = 0.0;
@@ -180,11 +183,21 @@ internal sealed class InteriorPoint
             _value[_vnfs + v] = _program.RunningCover(v);
         }
 
+        // A domain's gain with no variable in it gets a value that never binds.
         for (var row = 0; row < _program.Rows; row++)
         {
-            var room = 1.0;
-            var cover = _program.Cover(row);
-            var rent = _price[(2 * _vnfs) + row];
+            var own = _program.FirstOwn(row);
+            _value.AsSpan(own, _program.RoomsOf(row)).Fill(1);
+            for (var v = 0; v < _vnfs && _program.IsDomain(row); v++)
+            {
+                _value[own + v] = upper[(row * _vnfs) + v] > 0 ? 0 : 1;
+            }
+        }
+
+        for (var row = 0; row < _program.Rows; row++)
+        {
+            var terms = new RowTerms(_program, row);
+            var isShare = row == _program.Rows - 1;
             for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
             {
                 if (upper[k] == 0)
@@ -195,27 +208,24 @@ internal sealed class InteriorPoint
                 var x = _x[k];
                 var headroom = upper[k] - _x[k];
                 var (gain, slope, bend) = _program.GainAt(row, v, x);
-                var gradient = costs[k] - (_price[v] * slope) - (_price[_vnfs + v] * cover) + (rent * weight[k]);
+                var gainPrice = _price[terms.Gains + v];
+                var gradient = costs[k] - terms.Worth(v, k, slope, _price);
                 _slope[k] = slope;
                 _gradient[k] = gradient;
 
                 // A share's gain is a logarithm, which Newton's method overshoots unless it is treated as a barrier is.
-                var curvature = cover == 0 ? Math.Max(_price[v] * bend, rent * slope) : _price[v] * bend;
+                var curvature = isShare ? Math.Max(gainPrice * bend, _price[^1] * slope) : gainPrice * bend;
                 _overX[k] = 1 / x;
                 _overHeadroom[k] = 1 / headroom;
                 _inverseHessian[k] = 1 / (curvature + (_low[k] * _overX[k]) + (_high[k] * _overHeadroom[k]));
-                _value[v] += gain;
-                _value[_vnfs + v] += cover * x;
-                room -= weight[k] * x;
+                terms.Add(v, k, gain, x, _value);
                 cost += costs[k] * x;
                 descent +=
-                    cover == 0 ? (rent * x) - (_price[v] * gain) - _program.BestShare(_price[v], rent)
+                    isShare ? (_price[^1] * x) - (gainPrice * gain) - _program.BestShare(gainPrice, _price[^1])
                     : gradient > 0 ? gradient * x
                     : -gradient * headroom;
                 products += (_low[k] * x) + (_high[k] * headroom);
             }
-
-            _value[(2 * _vnfs) + row] = room;
         }
 
         var bound = cost - descent;
@@ -263,7 +273,6 @@ internal sealed class InteriorPoint
     private (double Primal, double Dual) Direct()
     {
         var upper = _program.Upper;
-        var weight = _program.Weight;
         for (var j = 0; j < _value.Length; j++)
         {
             _dPrice[j] = (_aim[j] / _price[j]) - _value[j];
@@ -271,16 +280,14 @@ internal sealed class InteriorPoint
 
         for (var row = 0; row < _program.Rows; row++)
         {
-            var cover = _program.Cover(row);
+            var terms = new RowTerms(_program, row);
             for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
             {
                 if (upper[k] > 0)
                 {
                     var dx = _inverseHessian[k] * ((_aimLow[k] * _overX[k]) - (_aimHigh[k] * _overHeadroom[k]) - _gradient[k]);
                     _dx[k] = dx;
-                    _dPrice[v] -= _slope[k] * dx;
-                    _dPrice[_vnfs + v] -= cover * dx;
-                    _dPrice[(2 * _vnfs) + row] += weight[k] * dx;
+                    terms.Add(v, k, -_slope[k] * dx, -dx, _dPrice);
                 }
             }
         }
@@ -290,13 +297,12 @@ internal sealed class InteriorPoint
         var dual = 1.0;
         for (var row = 0; row < _program.Rows; row++)
         {
-            var cover = _program.Cover(row);
-            var rent = _dPrice[(2 * _vnfs) + row];
+            var terms = new RowTerms(_program, row);
             for (int v = 0, k = row * _vnfs; v < _vnfs; v++, k++)
             {
                 if (upper[k] > 0)
                 {
-                    _dx[k] += _inverseHessian[k] * ((_slope[k] * _dPrice[v]) + (cover * _dPrice[_vnfs + v]) - (weight[k] * rent));
+                    _dx[k] += _inverseHessian[k] * terms.Worth(v, k, _slope[k], _dPrice);
                     var (low, high) = BoundSteps(k);
                     primal = Within(Within(primal, _x[k], _dx[k]), upper[k] - _x[k], -_dx[k]);
                     dual = Within(Within(dual, _low[k], low), _high[k], high);

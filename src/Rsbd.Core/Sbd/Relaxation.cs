@@ -1,3 +1,5 @@
+using Rsbd.Core.Pg;
+
 namespace Rsbd.Core.Sbd;
 
 /// <summary>
@@ -12,28 +14,31 @@ internal static class Relaxation
     /// <summary>The first sites have room for this many instances of each VNF, more than most plans need.</summary>
     private const int FirstInstances = 3;
 
-    public static Relaxed Solve(Problem problem, Draft start, Ceilings ceilings, int maxVariables)
+    /// <summary>Past this many, the multipliers choose the sites to bring in, so their order no longer matters.</summary>
+    private const int TakenInTurn = 128;
+
+    public static Relaxed Solve(PlanningModel model, Ceilings ceilings, int maxVariables)
     {
-        var vnfs = problem.Chain.Vnfs.Length;
-        var (outside, first) = Candidates(problem, ceilings);
+        var vnfs = model.Chain.Vnfs.Length;
+        var (outside, first) = Candidates(model, ceilings);
         var inside = new List<int>();
         var variables = 0;
         var wanted = outside.Count;
         var relaxed = new Relaxed(RelaxationStatus.Unsettled, 0, [], [], 0);
         while (true)
         {
-            var affordable = ((maxVariables - variables) / vnfs) - inside.Count;
-            var count = Math.Min(Math.Min(wanted, affordable), Math.Max(first, Growth * inside.Count));
-            if (count <= 0 && outside.Count > 0)
+            var next = outside.Take(Math.Min(wanted, Math.Max(first, Growth * inside.Count)));
+            var (count, size) = Affordable(model, inside, next, maxVariables - variables);
+            if (count == 0 && outside.Count > 0)
             {
                 return relaxed with { Variables = variables };
             }
 
             inside.AddRange(outside.Take(count));
-            outside.RemoveRange(0, Math.Max(0, count));
+            outside.RemoveRange(0, count);
             inside.Sort();
-            variables += inside.Count * vnfs;
-            var program = new ConvexProgram(problem, start, ceilings, [.. inside]);
+            variables += size;
+            var program = new ConvexProgram(model, ceilings, [.. inside]);
             var solver = InteriorPoint.Solve(program);
             if (solver.Status != RelaxationStatus.Solved)
             {
@@ -51,13 +56,7 @@ internal static class Relaxation
             {
                 for (var v = 0; v < vnfs; v++)
                 {
-                    savings[i] += program.Saving(
-                        v,
-                        outside[i],
-                        ceilings.Of(v, outside[i]),
-                        solver.GainPrice(v),
-                        solver.CoverPrice(v)
-                    );
+                    savings[i] += program.Saving(v, outside[i], ceilings, solver.Prices);
                 }
             }
 
@@ -84,15 +83,15 @@ internal static class Relaxation
     }
 
     /// <summary>The sites that could take anything, cheapest first, and how many of them to start with.</summary>
-    private static (List<int> Sites, int First) Candidates(Problem problem, Ceilings ceilings)
+    private static (List<int> Sites, int First) Candidates(PlanningModel model, Ceilings ceilings)
     {
-        var vnfs = problem.Chain.Vnfs;
-        var sites = new List<int>(problem.Sites.Count);
+        var vnfs = model.Chain.Vnfs;
+        var sites = new List<int>(model.Sites.Count);
         var first = 0;
         var wanted = FirstInstances * vnfs.Sum(vnf => vnf.Demand.Thousandths);
-        foreach (var e in problem.Sites.ByPrice)
+        foreach (var e in model.IsPlain ? model.Sites.ByPrice : InTurn(model))
         {
-            var free = problem.Sites[e].Free.Thousandths;
+            var free = model.Sites[e].Free.Thousandths;
             var usable = 0L;
             for (var v = 0; v < vnfs.Length && usable < free && (usable == 0 || wanted > 0); v++)
             {
@@ -111,5 +110,63 @@ internal static class Relaxation
         }
 
         return (sites, Math.Max(first, FirstSites));
+    }
+
+    /// <summary>
+    /// Where VNFs differ in the sites that they may use or prefer, or the cheapest may fail together: first the sites of PG's
+    /// plan, among which there is a solution, and then each VNF's next cheapest in turn.
+    /// </summary>
+    private static int[] InTurn(PlanningModel model)
+    {
+        var (greedy, succeeded, _) = PgPlanner.Persisted(model);
+        var order = succeeded ? greedy.Entries.Select(entry => entry.Site).Distinct().ToList() : [];
+        var taken = order.ToHashSet();
+        var ranks = new int[model.Chain.Vnfs.Length];
+        for (var before = -1; order.Count > before && order.Count < TakenInTurn;)
+        {
+            before = order.Count;
+            for (var v = 0; v < ranks.Length; v++)
+            {
+                var sites = model.ByPrice(v);
+                while (ranks[v] < sites.Count && (model.Most(v, sites[ranks[v]]) == 0 || !taken.Add(sites[ranks[v]])))
+                {
+                    ranks[v]++;
+                }
+
+                order.AddRange(ranks[v] < sites.Count ? [sites[ranks[v]]] : []);
+            }
+        }
+
+        return [.. order, .. model.Sites.ByPrice.Where(e => !taken.Contains(e))];
+    }
+
+    /// <summary>How many of the next sites can join those inside before the program's size passes a limit.</summary>
+    /// <returns>The count, and the size with them, in variables of the paper's problem.</returns>
+    private static (int Count, int Size) Affordable(PlanningModel model, List<int> inside, IEnumerable<int> next, int limit)
+    {
+        var vnfs = model.Chain.Vnfs.Length;
+        var siteSize = vnfs + (vnfs * model.Chain.ResourceNames.Length / 4);
+        var domainSize = vnfs + (vnfs * vnfs / 8);
+        var domains = ConvexProgram.DomainsAround(model.Tree, inside);
+        var count = 0;
+        var size = (inside.Count * siteSize) + (domains.Count * domainSize);
+        foreach (var e in next)
+        {
+            if (model.Tree is not null)
+            {
+                domains.UnionWith(ConvexProgram.DomainsAround(model.Tree, [e]));
+            }
+
+            var larger = ((inside.Count + count + 1) * siteSize) + (domains.Count * domainSize);
+            if (larger > limit)
+            {
+                break;
+            }
+
+            size = larger;
+            count++;
+        }
+
+        return (count, size);
     }
 }

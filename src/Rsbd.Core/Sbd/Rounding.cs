@@ -11,10 +11,10 @@ internal static class Rounding
     /// <returns>
     /// A draft that meets the target and may overfill sites; or null, where it would be too large or dust was needed.
     /// </returns>
-    public static Draft? Round(Problem problem, Relaxed relaxed)
+    public static Draft? Round(PlanningModel model, Relaxed relaxed)
     {
-        var draft = new Draft(problem);
-        var vnfs = problem.Chain.Vnfs.Length;
+        var draft = new Draft(model);
+        var vnfs = model.Chain.Vnfs.Length;
 
         // The entries that may still be rounded up; 0 for the rest.
         var fractional = new double[vnfs * relaxed.Sites.Length];

@@ -17,23 +17,24 @@ internal static class SbdPlanner
     /// <summary>What any effort allows: about 10 ms, and enough for an ordinary problem.</summary>
     private const int LeastVariables = 1_500;
 
-    public static Attempt Solve(Problem problem)
+    public static Attempt Solve(PlanningModel model)
     {
-        var start = new Draft(problem);
+        var problem = model.Problem;
+        var start = model.Start;
         var runningCost = start.ToPlan().Cost;
         if (start.MeetsTarget)
         {
             return Bounded(start.ToPlan(), runningCost, []);
         }
 
-        var ceilings = new Ceilings(problem, start);
-        if (!Reach.IsWithin(problem, ceilings.Room))
+        var ceilings = new Ceilings(model);
+        if (!new Reach(model, ceilings.Fitting).IsWithin())
         {
             return new(null, Failure.Proven);
         }
 
         var variables = Math.Max(LeastVariables, (int)(MaxVariables * problem.Effort));
-        var relaxed = Relaxation.Solve(problem, start, ceilings, variables);
+        var relaxed = Relaxation.Solve(model, ceilings, variables);
         if (relaxed.Status == RelaxationStatus.Infeasible)
         {
             return new(null, Failure.Proven);
@@ -55,7 +56,7 @@ internal static class SbdPlanner
         var trouble = "could not solve its relaxation";
         for (var round = 0; round < MaxRounds && relaxed.Status == RelaxationStatus.Solved; round++)
         {
-            var draft = Rounding.Round(problem, relaxed);
+            var draft = Rounding.Round(model, relaxed);
             if (draft is null)
             {
                 trouble = "could not round its relaxation to a plan within the limits";
@@ -68,11 +69,11 @@ internal static class SbdPlanner
             }
 
             trouble = "could not round its relaxation within the allowed over-allocation";
-            relaxed = Relaxation.Solve(problem, start, ceilings, variables);
+            relaxed = Relaxation.Solve(model, ceilings, variables);
             variables -= relaxed.Variables;
         }
 
-        var fallback = PgPlanner.Solve(problem);
+        var fallback = PgPlanner.Solve(model);
         return fallback.Plan is { } plan
             ? Bounded(plan, lowerBound, [.. warnings, $"SBD {trouble}, so this plan is PG's."])
             : fallback;

@@ -175,9 +175,14 @@ internal static class Decisions
                 + (outcome is Plan ? "A cheaper plan may exist." : "A plan may exist: try again later, under a new id.");
         }
 
-        if (outcome is Rejection && pool.UnreadableSites.Count > 0)
+        if (outcome is Rejection && pool.HasUnreadableRows)
         {
             yield return Pool.UnreadableSitesWarning;
+        }
+
+        if (outcome is Plan plan && pool.UnratedWarning(plan) is { } unrated)
+        {
+            yield return unrated;
         }
     }
 
@@ -226,6 +231,8 @@ internal static class Decisions
     private static string? Difference(Pool pool, Placement stored, Request request) =>
         stored.Chain is null ? null
         : stored.Chain.Target != request.Chain!.Target ? "reliability"
+        : !Equals(stored.Chain.Selector, request.Chain.Selector) ? "selector"
+        : stored.Chain.Near != request.Chain.Near ? "near"
         : stored.Chain != request.Chain ? "vnfs"
         : (request.Algorithm ?? (stored.NamedAlgorithm ? pool.Settings.Algorithm : stored.Algorithm)) != stored.Algorithm
             ? "algorithm"

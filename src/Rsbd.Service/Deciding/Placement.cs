@@ -66,7 +66,7 @@ internal sealed record Placement
 
     public bool? Optimal { get; init; }
 
-    /// <summary>It needs room that is not there: to meet its target again, or to leave a draining site.</summary>
+    /// <summary>It needs room that is not there: to meet its target again, or to leave a site that is draining or no longer suits it.</summary>
     [JsonRequired]
     public bool IsWaiting { get; init; }
 
@@ -77,16 +77,20 @@ internal sealed record Placement
     [JsonIgnore]
     public bool IsLive => Status is Status.Accepted or Status.Degraded;
 
+    /// <summary>The planner that repairs it, and whose figure it is judged by.</summary>
+    [JsonIgnore]
+    public Algorithm Judge => Algorithm == Core.Algorithm.Joint ? Core.Algorithm.Joint : Core.Algorithm.Exact;
+
     /// <summary>When time alone changes it: its lease runs out, or it is forgotten.</summary>
     [JsonIgnore]
     public DateTime? DueAt => IsLive ? ExpiresAt : ForgetAt;
 
     public IEnumerable<Instances> Running() => Instances.Select(held => new Instances(held.Vnf, held.Site, held.Count));
 
-    /// <summary>The capacity that it holds on each site.</summary>
-    public Dictionary<string, Quantity> Loads() =>
+    /// <summary>What it holds on each site.</summary>
+    public Dictionary<string, Load> Loads() =>
         Instances
-            .AggregateBy(held => held.Site, default(Quantity), (sum, held) => sum + (Chain!.Vnfs[held.Vnf].Demand * held.Count))
+            .AggregateBy(held => held.Site, Load.None, (sum, held) => sum + (Chain!.Vnfs[held.Vnf].Load * held.Count))
             .ToDictionary();
 
     /// <summary>

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Rsbd.Core;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Deciding;
 
@@ -18,17 +19,25 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     /// </summary>
     public ImmutableDictionary<string, SiteState> UnreadableSites { get; init; } = ImmutableDictionary<string, SiteState>.Empty;
 
+    /// <summary>The fault domains whose rows are damaged. In <see cref="Sites"/> they all but always fail, so no plan leans on them.</summary>
+    public ImmutableHashSet<string> UnreadableDomains { get; init; } = [];
+
+    public bool HasUnreadableRows => !UnreadableSites.IsEmpty || !UnreadableDomains.IsEmpty;
+
     public static Pool Empty(string name) => new(name, new(), new SiteList([]));
 
     public Problem ProblemFor(Chain chain) =>
         new(chain, Sites) { MaxPerSite = Settings.MaxPerSite, OverAllocation = Settings.OverAllocation };
+
+    public Pool WithSites(IEnumerable<Site> sites) => this with { Sites = new(sites, Sites.Domains.Values) };
 
     /// <summary>A placement's cost and reliability on the sites as they are now, less any that is gone or named.</summary>
     public Plan Judge(Placement placement, string? without = null) =>
         Plan.Of(
             placement.Chain!,
             Sites,
-            placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null)
+            placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null),
+            placement.Judge
         );
 
     /// <summary>
@@ -55,8 +64,41 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     public SiteState? StateOf(string site) =>
         Sites.Find(site)?.State ?? (UnreadableSites.TryGetValue(site, out var state) ? state : null);
 
+    /// <summary>Whether it has instances on a site, or in a domain, whose row is damaged.</summary>
     public bool IsOnUnreadableSite(Placement placement) =>
-        placement.Instances.Any(held => UnreadableSites.ContainsKey(held.Site));
+        HasUnreadableRows
+        && placement.Instances.Any(held =>
+            UnreadableSites.ContainsKey(held.Site)
+            || FaultDomain.PathsAround(Sites.Find(held.Site)?.FaultDomain).Any(UnreadableDomains.Contains)
+        );
+
+    /// <summary>Whether instances still run but must go: their site is draining, or its labels or position no longer suit them.</summary>
+    public bool MustLeave(Chain chain, Instances running) =>
+        StateOf(running.Site) switch
+        {
+            SiteState.Draining => true,
+            SiteState.Up => !UnreadableSites.ContainsKey(running.Site) && !chain.Allows(running.Vnf, Sites.Find(running.Site)!),
+            _ => false,
+        };
+
+    /// <summary>The fault domains around some sites that have no reliability, and so count as never failing.</summary>
+    public IEnumerable<string> UnratedDomains(IEnumerable<Site> sites) =>
+        sites
+            .Select(site => site.FaultDomain)
+            .Distinct()
+            .SelectMany(FaultDomain.PathsAround)
+            .Distinct()
+            .Where(path => !Sites.Domains.ContainsKey(path))
+            .Order(StringComparer.Ordinal);
+
+    /// <returns>Null where all of the domains around these sites have a reliability.</returns>
+    public string? UnratedWarning(IEnumerable<Site> sites) =>
+        UnratedDomains(sites).ToArray() is { Length: > 0 } unrated
+            ? $"A fault domain with no reliability counts as never failing: {Names.Quoted(unrated)}. An operator gives it one with 'rsbd domains import'."
+            : null;
+
+    public string? UnratedWarning(Plan plan) =>
+        UnratedWarning(plan.Instances.Select(entry => Sites.Find(entry.Site)).OfType<Site>());
 
     /// <summary>
     /// The pool with a stand-in for each unreadable site, which keeps its instances, counts them for nothing and has no room.
@@ -64,31 +106,28 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     public Pool WithStandIns() =>
         UnreadableSites.IsEmpty
             ? this
-            : this with
-            {
-                Sites = new(
-                    Sites.Concat(
-                        UnreadableSites.Select(site => new Site(site.Key, default, double.Epsilon, 0) { State = site.Value })
-                    )
-                ),
-            };
+            : WithSites(
+                Sites.Concat(
+                    UnreadableSites.Select(site => new Site(site.Key, default, double.Epsilon, 0) { State = site.Value })
+                )
+            );
 
     /// <summary>Whether each site has the room for what a change adds to it.</summary>
-    public bool HasRoomFor(IReadOnlyDictionary<string, Quantity> useChange) =>
-        useChange.All(site => site.Value <= Sites.Find(site.Key)!.Free);
+    public bool HasRoomFor(IReadOnlyDictionary<string, Load> useChange) =>
+        useChange.All(site => Sites.Find(site.Key)!.HasRoomFor(site.Value));
 
     /// <summary>What a placement's change adds to each site's use. It is the only way in which use changes.</summary>
-    public Dictionary<string, Quantity> UseChange(Placement? before, Placement? after)
+    public Dictionary<string, Load> UseChange(Placement? before, Placement? after)
     {
         var change = after?.Loads() ?? [];
         foreach (var (site, load) in before?.Loads() ?? [])
         {
-            change[site] = change.GetValueOrDefault(site) - load;
+            change[site] = change.GetValueOrDefault(site, Load.None) - load;
         }
 
-        return change.Where(site => site.Value != default && Sites.Find(site.Key) is not null).ToDictionary();
+        return change.Where(site => site.Value != Load.None && Sites.Find(site.Key) is not null).ToDictionary();
     }
 
-    public Pool After(IReadOnlyDictionary<string, Quantity> useChange) =>
-        useChange.Count == 0 ? this : this with { Sites = Sites.AddUse(useChange) };
+    public Pool After(IReadOnlyDictionary<string, Load> useChange) =>
+        useChange.Count == 0 ? this : this with { Sites = Sites.AddLoads(useChange) };
 }

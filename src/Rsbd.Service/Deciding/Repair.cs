@@ -6,7 +6,7 @@ namespace Rsbd.Service.Deciding;
 /// <summary>What a live chain is to become, as <see cref="RepairPlanner"/> found it.</summary>
 /// <param name="Plan">All of its instances afterwards.</param>
 /// <param name="Shortfall">Why it stays below its target, or null where it meets it.</param>
-/// <param name="IsWaiting">It still needs room: to meet its target, or to leave a draining site.</param>
+/// <param name="IsWaiting">It still needs room: to meet its target, or to leave a site.</param>
 internal sealed record Repair(Plan Plan, Reason? Shortfall, bool IsWaiting)
 {
     /// <summary>More effort would find nothing better in this room.</summary>

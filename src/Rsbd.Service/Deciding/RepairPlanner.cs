@@ -4,11 +4,11 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Service.Deciding;
 
 /// <summary>
-/// Brings one live chain in line with its pool's sites. It always plans by <c>exact</c>, so that a repair is the cheapest of
+/// Brings one live chain in line with its pool's sites. It plans by <c>exact</c> or the chain's <c>joint</c>, so that a repair is the cheapest of
 /// its kind and never over-allocates. It takes the first of these that exists:
 /// <list type="number">
-/// <item>A plan that meets the target on sites that are up.</item>
-/// <item>A plan that meets the target while it keeps the instances on draining sites. The chain then waits to leave them.</item>
+/// <item>A plan that meets the target on sites that are up and suit it.</item>
+/// <item>A plan that meets the target while it keeps the instances that must leave. The chain then waits to move them.</item>
 /// <item>A plan with an instance of each VNF, so that the chain runs at all.</item>
 /// </list>
 /// Each is sought by adding to the instances that run, and only then afresh, with the chain's own capacity counted as free.
@@ -26,8 +26,8 @@ internal sealed class RepairPlanner
     private readonly Pool _pool;
     private readonly Placement _placement;
     private readonly double _effort;
-    private readonly Instances[] _onUpSites;
-    private readonly Instances[] _onDrainingSites;
+    private readonly Instances[] _staying;
+    private readonly Instances[] _leaving;
     private Reason? _lastFailure;
     private bool _wasCutShort;
     private bool _hasMoved;
@@ -37,22 +37,18 @@ internal sealed class RepairPlanner
         _pool = pool.WithStandIns();
         _placement = placement;
         _effort = effort;
-        _onUpSites = [.. placement.Running().Where(entry => _pool.Sites.Find(entry.Site)?.State == SiteState.Up)];
-        _onDrainingSites = [.. placement.Running().Where(entry => _pool.Sites.Find(entry.Site)?.State == SiteState.Draining)];
+        _leaving = [.. placement.Running().Where(entry => pool.MustLeave(placement.Chain!, entry))];
+        _staying = [.. placement.Running().Where(entry => pool.StateOf(entry.Site) == SiteState.Up).Except(_leaving)];
     }
 
     /// <summary>Whether a change to a site has left what is stored of a chain out of date.</summary>
     public static bool IsHit(Pool pool, Placement placement)
     {
-        bool HasLost(HeldInstances held) =>
-            pool.StateOf(held.Site) switch
-            {
-                SiteState.Up => false,
-                SiteState.Draining => !placement.IsWaiting,
-                _ => true,
-            };
+        bool HasLost(Instances running) =>
+            pool.StateOf(running.Site) is null or SiteState.Down
+            || (!placement.IsWaiting && pool.MustLeave(placement.Chain!, running));
 
-        if (!placement.IsLive || placement.Instances.Any(HasLost))
+        if (!placement.IsLive || placement.Running().Any(HasLost))
         {
             return placement.IsLive;
         }
@@ -81,9 +77,10 @@ internal sealed class RepairPlanner
         [
             planner._hasMoved ? MovedWarning : null,
             planner._wasCutShort ? CutShortWarning : null,
-            pool.IsOnUnreadableSite(placement) || (repair.IsWaiting && !pool.UnreadableSites.IsEmpty)
+            pool.IsOnUnreadableSite(placement) || (repair.IsWaiting && pool.HasUnreadableRows)
                 ? Pool.UnreadableSitesWarning
                 : null,
+            pool.UnratedWarning(repair.Plan),
         ];
         return repair with { IsFinal = !planner._wasCutShort && !mayFitLater, Warnings = [.. warnings.OfType<string>()] };
     }
@@ -96,31 +93,34 @@ internal sealed class RepairPlanner
             return new(whole, Shortfall: null, IsWaiting: false);
         }
 
-        // Instances on draining sites go only in the step that brings all of their replacements.
-        if (_onDrainingSites.Length > 0 && AddOrReplan(chain, kept: _onDrainingSites) is { } stillDraining)
+        // Instances that must leave go only in the step that brings all of their replacements.
+        if (_leaving.Length > 0 && AddOrReplan(chain, kept: _leaving) is { } stillLeaving)
         {
-            return new(stillDraining, Shortfall: null, IsWaiting: true);
+            return new(stillLeaving, Shortfall: null, IsWaiting: true);
         }
 
         // The last search had the most freedom, so its reason holds for them all.
         var shortfall = _lastFailure;
-        var running = AddOrReplan(new Chain(RunsAtAll, chain.Vnfs), kept: _onDrainingSites);
-        var plan = Plan.Of(chain, _pool.Sites, running?.Instances ?? [.. _onUpSites, .. _onDrainingSites]);
+        var running = AddOrReplan(chain.WithTarget(RunsAtAll), kept: _leaving);
+        var plan = Plan.Of(chain, _pool.Sites, running?.Instances ?? [.. _staying, .. _leaving], _placement.Judge);
         return new(plan, plan.MeetsTarget ? null : shortfall, IsWaiting: true);
     }
 
     /// <param name="chain">The chain, with the target to meet.</param>
-    /// <param name="kept">The instances on draining sites that stay.</param>
+    /// <param name="kept">Those of the instances that must leave which stay for now.</param>
     private Plan? AddOrReplan(Chain chain, Instances[] kept)
     {
-        var extended = Search(chain, _pool.Sites, [.. _onUpSites, .. kept]);
-        if (extended is not null || _onUpSites.Length == 0)
+        var extended = Search(chain, _pool.Sites, [.. _staying, .. kept]);
+        var freed = _staying
+            .Concat(_leaving.Except(kept).Where(entry => _pool.StateOf(entry.Site) == SiteState.Up))
+            .Select(entry => KeyValuePair.Create(entry.Site, chain.Vnfs[entry.Vnf].Load * -entry.Count))
+            .ToArray();
+        if (extended is not null || freed.Length == 0)
         {
             return extended;
         }
 
-        var freed = _onUpSites.Select(entry => KeyValuePair.Create(entry.Site, chain.Vnfs[entry.Vnf].Demand * -entry.Count));
-        var fresh = Search(chain, _pool.Sites.AddUse(freed), kept);
+        var fresh = Search(chain, _pool.Sites.AddLoads(freed), kept);
         _hasMoved = fresh is not null;
         return fresh;
     }
@@ -128,8 +128,9 @@ internal sealed class RepairPlanner
     private Plan? Search(Chain chain, SiteList sites, Instances[] running)
     {
         var problem = _pool.ProblemFor(chain) with { Sites = sites, Running = running, Effort = _effort };
-        var outcome = Planner.Solve(problem, Algorithm.Exact);
-        _wasCutShort |= Effort.WasCutShort(problem, Algorithm.Exact, outcome);
+        var algorithm = chain.Target == RunsAtAll ? Algorithm.Exact : _placement.Judge;
+        var outcome = Planner.Solve(problem, algorithm);
+        _wasCutShort |= Effort.WasCutShort(problem, algorithm, outcome);
         if (outcome is Plan plan && FitsOneChange(plan))
         {
             return plan;

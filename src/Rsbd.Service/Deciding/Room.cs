@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Rsbd.Core;
 using Rsbd.Service.Messages;
 
@@ -14,6 +15,13 @@ internal sealed record Room(Quantity? LeastUseful, int MaxPerSite, Dictionary<st
     /// <summary>A chain seldom fails for want of capacity with more to choose from.</summary>
     private const int MostSites = 64;
 
+    /// <summary>
+    /// The sites are instead all those that suit the chain, however full. Labels, positions, domains and the sizes of other
+    /// resources are not recorded, so in a pool that has them a room holds only until a site is edited.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsConfined { get; init; }
+
     /// <returns>Null where the room is too large to be worth storing.</returns>
     public static Room? Of(Pool pool, Placement placement)
     {
@@ -23,18 +31,25 @@ internal sealed record Room(Quantity? LeastUseful, int MaxPerSite, Dictionary<st
             return new(null, pool.Settings.MaxPerSite, []);
         }
 
-        var demands = placement.Chain!.Vnfs.Select(vnf => vnf.Demand).ToArray();
-        var smallest = demands.Min();
-        var ample = demands.Aggregate((sum, demand) => sum + demand) * pool.Settings.MaxPerSite;
+        var chain = placement.Chain!;
+        var smallest = chain.Vnfs.Min(vnf => vnf.Demand);
+        var all = chain.Vnfs.Aggregate(Load.None, (sum, vnf) => sum + vnf.Load);
         var held = placement.Loads();
-        var offers = pool.WithStandIns()
-            .Sites.Where(site => site.Free >= smallest || held.ContainsKey(site.Id))
-            .Take(MostSites + 1)
-            .ToDictionary(
-                site => site.Id,
-                site => new Offer(Spare(site) < ample ? Spare(site) : null, site.Reliability, site.State)
-            );
-        return offers.Count > MostSites ? null : new(smallest, pool.Settings.MaxPerSite, offers);
+        Dictionary<string, Offer>? Offers(Func<Site, bool> matters) =>
+            pool.WithStandIns().Sites.Where(site => held.ContainsKey(site.Id) || matters(site)).Take(MostSites + 1).ToArray()
+                is { Length: <= MostSites } sites
+                ? sites.ToDictionary(site => site.Id, site => Offer.Of(site, all * pool.Settings.MaxPerSite))
+                : null;
+        bool Suits(Site site) =>
+            chain
+                .Vnfs.Index()
+                .Any(vnf =>
+                    chain.Allows(vnf.Index, site) && vnf.Item.Resources.All(need => site.Resources[need.Key] >= need.Value)
+                );
+
+        return Offers(site => site.Free >= smallest) is { } withRoom ? new(smallest, pool.Settings.MaxPerSite, withRoom)
+            : Offers(Suits) is { } suitable ? new(smallest, pool.Settings.MaxPerSite, suitable) { IsConfined = true }
+            : null;
     }
 
     /// <summary>Whether the pool now offers nothing of use that this room did not.</summary>
@@ -42,7 +57,7 @@ internal sealed record Room(Quantity? LeastUseful, int MaxPerSite, Dictionary<st
         pool.Settings.MaxPerSite <= MaxPerSite
         && (
             LeastUseful is not { } least
-            || pool.Sites.All(site => Sites.GetValueOrDefault(site.Id)?.Covers(site) ?? site.Free < least)
+            || pool.Sites.All(site => Sites.GetValueOrDefault(site.Id)?.Covers(site) ?? (IsConfined || site.Free < least))
         );
 
     /// <summary>Negative on an overfull site, where a fresh plan has that much less of the chain's own capacity to use.</summary>
@@ -53,8 +68,30 @@ internal sealed record Room(Quantity? LeastUseful, int MaxPerSite, Dictionary<st
     /// <param name="State">Its state.</param>
     internal sealed record Offer(Quantity? Spare, double Reliability, SiteState State)
     {
-        public bool Covers(Site site) =>
-            site.Reliability <= Reliability
-            && (site.State != SiteState.Up || (State == SiteState.Up && (Spare is not { } spare || Room.Spare(site) <= spare)));
+        /// <summary>What was in use of each other resource that the chain could be short of there.</summary>
+        public Resources? Used { get; init; }
+
+        /// <param name="site">The site.</param>
+        /// <param name="ample">All that the chain could ever take of one site.</param>
+        public static Offer Of(Site site, Load ample)
+        {
+            var scarce = ample
+                .Resources.Names.Where(name =>
+                    site.UsedResources[name] > 0 && site.Resources[name] - site.UsedResources[name] < ample.Resources[name]
+                )
+                .ToArray();
+            return new(Room.Spare(site) < ample.Main ? Room.Spare(site) : null, site.Reliability, site.State)
+            {
+                Used = scarce.Length == 0 ? null : new(scarce.Select(name => (name, site.UsedResources[name]))),
+            };
+        }
+
+        public bool Covers(Site site)
+        {
+            var hasNoMoreRoom =
+                (Spare is not { } spare || Room.Spare(site) <= spare)
+                && Used?.All(was => site.UsedResources[was.Key] >= was.Value) != false;
+            return site.Reliability <= Reliability && (site.State != SiteState.Up || (State == SiteState.Up && hasNoMoreRoom));
+        }
     }
 }

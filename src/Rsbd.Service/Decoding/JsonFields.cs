@@ -11,6 +11,7 @@ internal sealed class JsonFields
     private readonly Dictionary<string, JsonElement> _known = [];
     private readonly string _prefix;
     private readonly List<string> _faults;
+    private readonly List<string> _unknown;
 
     /// <param name="value">The object.</param>
     /// <param name="prefix">Its path, with a closing dot, or nothing for the root.</param>
@@ -21,6 +22,7 @@ internal sealed class JsonFields
     {
         _prefix = prefix;
         _faults = faults;
+        _unknown = unknown;
         var seen = new HashSet<string>();
         foreach (var field in value.EnumerateObject())
         {
@@ -64,6 +66,10 @@ internal sealed class JsonFields
             _ => throw new UnreadableException($"is {value.GetRawText()}; give text or a number"),
         };
 
+    /// <summary>As <see cref="Text"/>, and also true or false.</summary>
+    public static string Scalar(JsonElement value) =>
+        value.ValueKind is JsonValueKind.True or JsonValueKind.False ? value.GetRawText() : Text(value);
+
     public bool Has(string name) => _known.ContainsKey(name);
 
     /// <returns>The field's value, or the type's default where it is unset or bad.</returns>
@@ -90,6 +96,30 @@ internal sealed class JsonFields
 
         return Optional(name, read);
     }
+
+    /// <summary>
+    /// For a name that senders were once free to use: a value of any other type than these stays an unknown field.
+    /// </summary>
+    public T? IfOfType<T>(string name, JsonValueKind[] kinds, Func<JsonElement, T> read)
+    {
+        if (
+            _known.TryGetValue(name, out var value)
+            && value.ValueKind != JsonValueKind.Undefined
+            && !kinds.Contains(value.ValueKind)
+        )
+        {
+            _unknown.Add(_prefix + name);
+            return default;
+        }
+
+        return Optional(name, read);
+    }
+
+    /// <summary>The fields of an object inside this one.</summary>
+    public JsonFields Inside(string name, JsonElement value, IReadOnlyList<string> names) =>
+        new(value, $"{_prefix}{name}.", names, _faults, _unknown);
+
+    public bool HasFaults => _faults.Count > 0;
 
     public void Fault(string name, string message) => _faults.Add($"{_prefix}{name} {message}.");
 

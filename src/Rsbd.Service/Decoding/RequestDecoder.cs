@@ -20,6 +20,8 @@ internal static class RequestDecoder
         "pool",
         "reliability",
         "vnfs",
+        "selector",
+        "near",
         "algorithm",
         "replyTo",
         "token",
@@ -27,8 +29,6 @@ internal static class RequestDecoder
         "dryRun",
         "waiter",
     ];
-
-    private static readonly string[] VnfFields = ["name", "demand", "reliability"];
 
     public static Decoded Decode(string message, string defaultPool = Request.DefaultPool)
     {
@@ -62,7 +62,7 @@ internal static class RequestDecoder
             Id = id ?? "",
             Pool = pool ?? "",
             Action = action ?? default,
-            Chain = action == RequestAction.Place ? ReadChain(fields, faults, unknown) : null,
+            Chain = action == RequestAction.Place ? ChainDecoder.Read(fields) : null,
             Algorithm = fields.Optional<Algorithm?>("algorithm", value => Values.Choice<Algorithm>(JsonFields.Text(value))),
             ReplyTo = fields.Optional("replyTo", value =>
                 Names.Gateway(JsonFields.Text(value))
@@ -94,63 +94,7 @@ internal static class RequestDecoder
             );
     }
 
-    private static Chain? ReadChain(JsonFields fields, List<string> faults, List<string> unknown)
-    {
-        var target = fields.Required("reliability", "the target, such as 0.99999", value =>
-            Values.Reliability(Values.Number(value), isTarget: true)
-        );
-        var entries = fields.Required("vnfs", "the chain, as a list of VNFs", ReadList) ?? [];
-        var vnfs = new List<Vnf>();
-        var names = new HashSet<string>();
-        foreach (var (v, entry) in entries.Index())
-        {
-            if (entry.ValueKind != JsonValueKind.Object)
-            {
-                fields.Fault($"vnfs[{v}]", "is not an object; give one with demand and reliability");
-                continue;
-            }
-
-            var vnf = new JsonFields(entry, $"vnfs[{v}].", VnfFields, faults, unknown);
-            var name = vnf.Optional("name", value => Name(value, MessageLimits.NameLength)) ?? $"vnf{v + 1}";
-            var demand = vnf.Required("demand", "the capacity that one instance takes", ReadDemand);
-            var reliability = vnf.Required("reliability", "one instance's reliability, such as 0.999", value =>
-                Values.Reliability(Values.Number(value))
-            );
-            if (!names.Add(name))
-            {
-                vnf.Fault("name", $"'{Names.Excerpt(name)}' is given twice; each VNF needs a name of its own");
-            }
-
-            if (faults.Count == 0)
-            {
-                vnfs.Add(new(name, demand, reliability));
-            }
-        }
-
-        return faults.Count == 0 ? new(target, vnfs) : null;
-    }
-
-    /// <summary>PowerShell and XML converters write a list of one as that one.</summary>
-    private static JsonElement[] ReadList(JsonElement value) =>
-        value.ValueKind switch
-        {
-            JsonValueKind.Object => [value],
-            JsonValueKind.String when JsonFields.Text(value).TrimStart() is ['[', ..] list => ReadList(LenientJson.Parse(list)),
-            not JsonValueKind.Array => throw new UnreadableException("is not a list; give a list of VNFs"),
-            _ when value.GetArrayLength() is 0 => throw new UnreadableException("is empty; give at least one VNF"),
-            _ when value.GetArrayLength() is var count and > Limits.MaxVnfs => throw new UnreadableException(
-                $"has {count} VNFs, past the limit of {Limits.MaxVnfs} a chain"
-            ),
-            _ => [.. value.EnumerateArray()],
-        };
-
     private static string Name(JsonElement value, int maxLength) => Values.Name(JsonFields.Text(value), maxLength);
-
-    private static Quantity ReadDemand(JsonElement value)
-    {
-        var number = Values.Number(value);
-        return Values.Amount(number, Values.UsualMark(number), mayBeZero: false);
-    }
 
     /// <summary>The field is the rsbd tool's. With any other value it is the sender's own, and unknown.</summary>
     private static Waiter? ReadWaiter(JsonElement value, List<string> unknown)

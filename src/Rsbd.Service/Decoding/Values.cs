@@ -53,6 +53,17 @@ internal static class Values
         };
     }
 
+    /// <summary>An amount of the main resource. For Kubernetes it is CPU cores, so <c>500m</c> is 0.5.</summary>
+    /// <param name="text">The amount as written.</param>
+    /// <param name="markFor">Settles a number that has two readings.</param>
+    /// <param name="mayBeZero">Whether 0 is valid.</param>
+    public static Quantity MainAmount(string text, Func<WrittenNumber, char?> markFor, bool mayBeZero)
+    {
+        var (digits, unit) = Units.Split(text);
+        var number = WrittenNumber.Read(unit == Units.Milli ? digits : text);
+        return Amount(unit == Units.Milli ? number.Times(0.001m, text) : number, markFor(number), mayBeZero);
+    }
+
     public static Quantity Amount(WrittenNumber number, char? mark, bool mayBeZero)
     {
         var value = InRange(number, mark, mayBeZero ? 0 : 0.001m, Quantity.MaxValue);

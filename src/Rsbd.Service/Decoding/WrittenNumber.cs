@@ -39,6 +39,17 @@ internal readonly partial record struct WrittenNumber(string Text, decimal? With
         return number is { WithPoint: null, WithComma: null } ? null : number;
     }
 
+    /// <summary>The number in another unit. One too large for any limit becomes the largest there is.</summary>
+    /// <param name="size">The size of the unit that it was written in.</param>
+    /// <param name="text">All that was written, with the unit.</param>
+    public WrittenNumber Times(decimal size, string text)
+    {
+        decimal? Scaled(decimal? value) =>
+            size > 1 && Math.Abs(value ?? 0) > decimal.MaxValue / size / 2 ? decimal.MaxValue : value * size;
+
+        return new(text.Trim(), Scaled(WithPoint), Scaled(WithComma), IsPercent);
+    }
+
     /// <summary>The value, where <paramref name="mark"/> settles any doubt.</summary>
     public decimal Value(char? mark) =>
         !IsAmbiguous

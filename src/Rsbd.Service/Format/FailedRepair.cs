@@ -47,8 +47,8 @@ internal sealed record FailedRepair(
     /// <summary>Whether the same try would end the same way now.</summary>
     public bool StillHolds(Snapshot now)
     {
-        var reasonMayBeUntrue = IsUnreachable && now.Head.SitesEditedAt > Commit;
+        var mayBeOutdated = (IsUnreachable || now.Head.Format > Formats.First) && now.Head.SitesEditedAt > Commit;
         var hasNoNewRoom = Room?.Covers(now.Pool) ?? now.Head.RetryAt <= Commit;
-        return hasNoNewRoom && !reasonMayBeUntrue;
+        return hasNoNewRoom && !mayBeOutdated;
     }
 }

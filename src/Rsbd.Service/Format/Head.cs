@@ -12,7 +12,8 @@ namespace Rsbd.Service.Format;
 /// </summary>
 internal sealed record Head
 {
-    public const int Format = 1;
+    /// <summary>It only ever rises: see <see cref="Formats"/>.</summary>
+    public int Format { get; init; } = Formats.First;
 
     /// <summary>Unset until the pool's first commit.</summary>
     public ETag ETag { get; init; }
@@ -53,6 +54,9 @@ internal sealed record Head
 
     public RecentChanges Recent { get; init; } = RecentChanges.None;
 
+    /// <summary>A domain with more sites than one transaction holds is being set. No repair is made until that is finished.</summary>
+    public DomainState? Setting { get; init; }
+
     /// <summary>
     /// <see cref="RecheckAt"/> and <see cref="RetryAt"/> are the markers: each stays set until its repairs are done.
     /// </summary>
@@ -62,10 +66,10 @@ internal sealed record Head
     /// <exception cref="NewerFormatException">A later version wrote it.</exception>
     public static Head? From(TableEntity row, string pool, out string? badColumn)
     {
-        if (row.Whole(nameof(Format)) is > Format and var format)
+        if (row.Whole(nameof(Format)) is > Formats.Latest and var format)
         {
             throw new NewerFormatException(
-                $"The pool '{pool}' is stored in format {format}, and this version reads format {Format}. Upgrade Rsbd; "
+                $"The pool '{pool}' is stored in format {format}, and this version reads up to format {Formats.Latest}. Upgrade Rsbd; "
                     + "nothing was changed."
             );
         }
@@ -74,15 +78,17 @@ internal sealed record Head
         var seq = row.Whole(nameof(Seq));
         var settings = SettingsOf(row);
         var recent = RecentChanges.FromBytes(row.Bytes(nameof(Recent)));
+        var setting = Columns.ParseStored<DomainState>(row.Text(nameof(Setting)));
         var hasBirth = Guid.TryParse(row.Text(nameof(Birth)), out var birth);
         badColumn =
-            row.Whole(nameof(Format)) != Format ? nameof(Format)
+            row.Whole(nameof(Format)) is not >= Formats.First ? nameof(Format)
             : settings is null ? nameof(Settings)
             : seq is not > 0 || commits.Any(column => row.Whole(column) > seq) ? nameof(Seq)
             : commits.Append(nameof(Waiting)).FirstOrDefault(column => row.Whole(column) is not >= 0) is { } number ? number
             : !hasBirth ? nameof(Birth)
             : row.Flag(nameof(IsClaimed)) is null ? nameof(IsClaimed)
             : recent is null || recent.SitesSince > seq ? nameof(Recent)
+            : setting is null && row[nameof(Setting)] is not null ? nameof(Setting)
             : null;
         if (badColumn is not null)
         {
@@ -94,6 +100,8 @@ internal sealed record Head
         {
             ETag = row.ETag,
             Timestamp = row.Timestamp,
+            Format = (int)Number(nameof(Format)),
+            Setting = setting,
             Birth = birth,
             Seq = Number(nameof(Seq)),
             Settings = settings!,
@@ -110,9 +118,10 @@ internal sealed record Head
     /// <summary>
     /// A head in place of a damaged one. It assumes that anything may have changed, and that every repair is due.
     /// </summary>
-    public static Head Rebuilt(Guid birth, long seq, PoolSettings settings, long waiting) =>
+    public static Head Rebuilt(int format, Guid birth, long seq, PoolSettings settings, long waiting) =>
         new()
         {
+            Format = format,
             Birth = birth,
             Seq = seq,
             Settings = settings,
@@ -135,8 +144,9 @@ internal sealed record Head
     /// <summary>Whether this is the earlier head or a later one of the same pool, as far as their numbers tell.</summary>
     public bool Follows(Head earlier) => Birth == earlier.Birth && (Seq > earlier.Seq || ETag == earlier.ETag);
 
-    public TableEntity ToRow(string partition) =>
-        new(partition, Keys.Head)
+    public TableEntity ToRow(string partition)
+    {
+        var row = new TableEntity(partition, Keys.Head)
         {
             [nameof(Format)] = Format,
             [nameof(Birth)] = Birth,
@@ -150,6 +160,13 @@ internal sealed record Head
             [nameof(IsClaimed)] = IsClaimed,
             [nameof(Recent)] = Recent.ToBytes(),
         };
+        if (Setting is not null)
+        {
+            row[nameof(Setting)] = Json.Write(Setting);
+        }
+
+        return row;
+    }
 }
 
 /// <summary>A pool was written by a later version. It is refused, never overwritten.</summary>

@@ -9,7 +9,7 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Format;
 
 /// <summary>What a placement held from commit <paramref name="Since"/> until its loads last changed.</summary>
-internal sealed record EarlierLoads(long Since, Dictionary<string, Quantity> Loads);
+internal sealed record EarlierLoads(long Since, Dictionary<string, Load> Loads);
 
 /// <summary>
 /// A placement's row. It remembers one step of its past, which lets an audit count the ledger as of one commit.
@@ -83,7 +83,7 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     }
 
     /// <returns>What it held just after a commit, or null where that is too far back to tell.</returns>
-    public Dictionary<string, Quantity>? LoadsAt(long seq) =>
+    public Dictionary<string, Load>? LoadsAt(long seq) =>
         LoadsSince <= seq ? Placement.Loads()
         : CreatedAt > seq ? []
         : Earlier?.Since <= seq ? Earlier.Loads

@@ -28,7 +28,7 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
         var row = await table.FindAsync(Partition, Keys.Head, cancel);
         if (row is null)
         {
-            if (!await RangeAsync(Keys.Placements, Keys.After(Keys.Sites), null, pageSize: 1, cancel).AnyAsync(cancel))
+            if (!await RangeAsync(Keys.Domains, Keys.After(Keys.Sites), null, pageSize: 1, cancel).AnyAsync(cancel))
             {
                 return null;
             }
@@ -51,7 +51,8 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
 
         onDamage(damage);
         var waiting = await RowsAsync(Keys.Waiting, cancel).CountAsync(cancel);
-        return Head.Rebuilt(Guid.Empty, row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with
+        var format = (int)row.Whole(nameof(Head.Format))!.Value;
+        return Head.Rebuilt(format, Guid.Empty, row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with
         {
             ETag = row.ETag,
         };

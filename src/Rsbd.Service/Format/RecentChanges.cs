@@ -15,7 +15,7 @@ namespace Rsbd.Service.Format;
 /// <param name="Ids">Oldest first. Two ids with one hash only cost a read.</param>
 internal sealed record RecentChanges(
     long SitesSince,
-    (long Seq, string Id, Quantity Used)[] Sites,
+    (long Seq, string Id, Load Used)[] Sites,
     long IdsSince,
     (long Seq, int Hash)[] Ids
 )
@@ -43,7 +43,7 @@ internal sealed record RecentChanges(
                 && changes.Sites.DistinctBy(site => site.Id).Count() == changes.Sites.Length;
             return isWhole ? changes : null;
         }
-        catch (Exception error) when (error is IOException or FormatException)
+        catch (Exception error) when (error is IOException or FormatException or ArgumentException)
         {
             return null;
         }
@@ -58,17 +58,17 @@ internal sealed record RecentChanges(
     public RecentChanges After(long seq, IReadOnlyCollection<Site> sites, IEnumerable<string> ids)
     {
         var touched = sites.Select(site => site.Id).ToHashSet();
-        (long Seq, string Id, Quantity)[] allSites =
+        (long Seq, string Id, Load Used)[] allSites =
         [
             .. Sites.Where(site => !touched.Contains(site.Id)),
-            .. sites.Select(site => (seq, site.Id, site.Used)),
+            .. sites.Select(site => (seq, site.Id, site.Load)),
         ];
         (long Seq, int)[] allIds = [.. Ids, .. ids.Select(id => (seq, Hash(id)))];
         var bytes = 0;
         var kept = 0;
         foreach (var site in Enumerable.Reverse(allSites))
         {
-            bytes += 20 + Encoding.UTF8.GetByteCount(site.Id);
+            bytes += 20 + Encoding.UTF8.GetByteCount(site.Id) + (10 * site.Used.Resources.Count);
             if (bytes > SiteBytes || (kept >= NewestSites && site.Seq <= seq - NewestCommits))
             {
                 break;
@@ -95,7 +95,7 @@ internal sealed record RecentChanges(
         {
             writer.Write7BitEncodedInt64(seq);
             writer.Write(id);
-            writer.Write7BitEncodedInt64(used.Thousandths);
+            writer.Write7BitEncodedInt64(used.Main.Thousandths);
         }
 
         writer.Write7BitEncodedInt64(IdsSince);
@@ -106,16 +106,19 @@ internal sealed record RecentChanges(
             writer.Write(hash);
         }
 
+        WriteResources(writer);
         return stream.ToArray();
     }
 
     private static RecentChanges Read(BinaryReader reader)
     {
         var sitesSince = reader.Read7BitEncodedInt64();
-        var sites = new List<(long, string, Quantity)>();
+        var sites = new List<(long Seq, string Id, Load Used)>();
         for (var left = reader.Read7BitEncodedInt(); left > 0; left--)
         {
-            sites.Add((reader.Read7BitEncodedInt64(), reader.ReadString(), new Quantity(reader.Read7BitEncodedInt64())));
+            sites.Add(
+                (reader.Read7BitEncodedInt64(), reader.ReadString(), new(new(reader.Read7BitEncodedInt64()), Resources.None))
+            );
         }
 
         var idsSince = reader.Read7BitEncodedInt64();
@@ -125,6 +128,41 @@ internal sealed record RecentChanges(
             ids.Add((reader.Read7BitEncodedInt64(), reader.ReadInt32()));
         }
 
+        if (reader.BaseStream.Position < reader.BaseStream.Length)
+        {
+            var names = reader.ReadString().Split(' ');
+            (string, decimal) ReadAmount(int _) =>
+                (names.ElementAtOrDefault(reader.Read7BitEncodedInt()) ?? "", reader.Read7BitEncodedInt64() / 1000m);
+
+            sites = sites.ConvertAll(site =>
+                site with
+                {
+                    Used = site.Used with { Resources = new(Enumerable.Range(0, reader.ReadByte()).Select(ReadAmount)) },
+                }
+            );
+        }
+
         return new(sitesSince, [.. sites], idsSince, [.. ids]);
+    }
+
+    /// <summary>Format 2's tail, where any other resource is in use: their names, and then each site's amounts.</summary>
+    private void WriteResources(BinaryWriter writer)
+    {
+        var names = Sites.SelectMany(site => site.Used.Resources.Names).Distinct().ToList();
+        if (names.Count == 0)
+        {
+            return;
+        }
+
+        writer.Write(string.Join(' ', names));
+        foreach (var resources in Sites.Select(site => site.Used.Resources))
+        {
+            writer.Write((byte)resources.Count);
+            foreach (var (name, amount) in resources)
+            {
+                writer.Write7BitEncodedInt(names.IndexOf(name));
+                writer.Write7BitEncodedInt64((long)(amount * 1000));
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 using Azure.Data.Tables;
 using Rsbd.Core;
+using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Format;
@@ -14,9 +15,14 @@ internal sealed record SiteRow(
     double? Reliability,
     double? UnitCost,
     SiteState? State,
-    Quantity? Used
+    Load? Used
 )
 {
+    private const string UsedResources = nameof(UsedResources);
+
+    /// <summary>Null where they cannot be read.</summary>
+    public SiteDetails? Details { get; init; }
+
     /// <summary>Null where the row is just as Rsbd writes it.</summary>
     public DamagedRow? Damage { get; private init; }
 
@@ -27,6 +33,10 @@ internal sealed record SiteRow(
         Quantity? Amount(string column) => row.Whole(column) is >= 0 and var thousandths ? new Quantity(thousandths) : null;
 
         var stateText = row.Text(nameof(State));
+
+        // Format 2 writes the three columns together, so any one of them shows that the others are due.
+        var hasDetails = (row[Columns.Checksum] ?? row[UsedResources]) is not null || row.Data().Length > 0;
+        var usedResources = hasDetails ? Columns.ParseStored<Resources>(row.Text(UsedResources)) : Resources.None;
         var site = new SiteRow(
             Keys.TextOf(row.RowKey[Keys.Sites.Length..], row.Text(nameof(Id))),
             Amount(nameof(Capacity)) is { Value: <= Quantity.MaxValue } capacity ? capacity : null,
@@ -35,9 +45,12 @@ internal sealed record SiteRow(
             Enum.GetValues<SiteState>()
                 .Cast<SiteState?>()
                 .FirstOrDefault(state => $"{state}".Equals(stateText?.Trim(), StringComparison.OrdinalIgnoreCase)),
-            Amount(nameof(Used)) is { Value: <= 100 * Quantity.MaxValue } used ? used : null
+            Amount(nameof(Used)) is { Value: <= 100 * Quantity.MaxValue } used && usedResources is not null
+                ? new(used, usedResources)
+                : null
         )
         {
+            Details = hasDetails ? Valid(row.DataAs<SiteDetails>()) : SiteDetails.None,
             Seq = row.Whole(nameof(Seq)),
         };
         var badColumn = site switch
@@ -47,7 +60,8 @@ internal sealed record SiteRow(
             { Reliability: null } => nameof(Reliability),
             { UnitCost: null } => nameof(UnitCost),
             _ when site.State is null || $"{site.State}" != stateText => nameof(State),
-            { Used: null } => nameof(Used),
+            { Details: null } => "JSON",
+            { Used: null } => usedResources is null ? UsedResources : nameof(Used),
             { Seq: null } => nameof(Seq),
             _ => null,
         };
@@ -55,9 +69,11 @@ internal sealed record SiteRow(
     }
 
     public static TableEntity ToRow(Site site, string partition, long seq) =>
-        new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, site.State, site.Used) { Seq = seq }.ToColumns(
-            partition
-        );
+        new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, site.State, site.Load)
+        {
+            Seq = seq,
+            Details = SiteDetails.Of(site) ?? SiteDetails.None,
+        }.ToColumns(partition);
 
     /// <summary>The columns of the values that it has.</summary>
     public TableEntity ToColumns(string partition)
@@ -66,7 +82,7 @@ internal sealed record SiteRow(
         [
             (nameof(Id), Id),
             (nameof(Capacity), Capacity?.Thousandths),
-            (nameof(Used), Used?.Thousandths),
+            (nameof(Used), Used?.Main.Thousandths),
             (nameof(Reliability), Reliability),
             (nameof(UnitCost), UnitCost),
             (nameof(State), State?.ToString()),
@@ -78,23 +94,44 @@ internal sealed record SiteRow(
             row[name] = value;
         }
 
+        if (Details is not null && (Details != SiteDetails.None || Used?.Resources.Count > 0))
+        {
+            row.WithData(Json.Write(Details));
+            if (Used is not null)
+            {
+                row[UsedResources] = Json.Write(Used.Resources);
+            }
+        }
+
         return row;
     }
 
-    /// <summary>This row, with whatever values the other has.</summary>
-    public SiteRow With(SiteRow other) =>
-        new(
-            Id,
-            other.Capacity ?? Capacity,
-            other.Reliability ?? Reliability,
-            other.UnitCost ?? UnitCost,
-            other.State ?? State,
-            other.Used ?? Used
-        );
-
     /// <returns>Null where a value is missing that only an operator knows. A use that is missing is 0, to be recounted.</returns>
     public Site? ToSite() =>
-        this is { Id: { } id, Capacity: { } capacity, Reliability: { } reliability, UnitCost: { } unitCost, State: { } state }
-            ? new(id, capacity, reliability, unitCost) { State = state, Used = Used ?? default }
+        this
+            is
+        {
+            Id: { } id,
+            Capacity: { } capacity,
+            Reliability: { } reliability,
+            UnitCost: { } unitCost,
+            State: { } state,
+            Details: { } details
+        }
+            ? details.AddTo(new Site(id, capacity, reliability, unitCost) { State = state }.WithLoad(Used ?? Load.None))
             : null;
+
+    private static SiteDetails? Valid(SiteDetails? details)
+    {
+        try
+        {
+            var site =
+                details?.Labels?.Values.Any(value => value is null) == true ? null : details?.AddTo(new("any", default, 1, 0));
+            return site is null ? null : SiteDetails.Of(site) ?? SiteDetails.None;
+        }
+        catch (ArgumentException)
+        {
+            return null;
+        }
+    }
 }

@@ -24,7 +24,7 @@ internal static class SnapshotReader
         {
             if (known is null || !head.Follows(known.Head) || head.ReloadAt > known.Head.Seq)
             {
-                known = new(head, await AllSitesAsync(reader, cancel));
+                known = await WithDomainsAsync(reader, head, await AllSitesAsync(reader, cancel), cancel);
                 hasReadAll = true;
                 continue;
             }
@@ -33,7 +33,11 @@ internal static class SnapshotReader
             if (Math.Max(head.SitesEditedAt, head.Recent.SitesSince) > since)
             {
                 var written = await SitesWrittenAfterAsync(reader, known.Head, cancel);
-                known = written is null ? null : new(head, With(reader, known.Pool, written));
+                var pool = written is null ? null : With(reader, known.Pool, written);
+                known =
+                    pool is null ? null
+                    : head.SitesEditedAt > since ? await WithDomainsAsync(reader, head, pool, cancel)
+                    : new(head, pool);
                 continue;
             }
 
@@ -47,7 +51,7 @@ internal static class SnapshotReader
                 continue;
             }
 
-            var use = changed[true].ToDictionary(site => site.Id, site => site.Used - known.Pool.Sites.Find(site.Id)!.Used);
+            var use = changed[true].ToDictionary(site => site.Id, site => site.Used - known.Pool.Sites.Find(site.Id)!.Load);
             return new(head, known.Pool.After(use) with { Settings = head.Settings });
         }
 
@@ -60,6 +64,26 @@ internal static class SnapshotReader
             Pool.Empty(reader.Pool),
             await reader.RowsAsync(Keys.Sites, cancel).Select(SiteRow.From).ToListAsync(cancel)
         );
+
+    /// <summary>Domains are few and seldom change, so all are read again after any edit.</summary>
+    private static async Task<Snapshot> WithDomainsAsync(PoolReader reader, Head head, Pool pool, CancellationToken cancel)
+    {
+        if (head.Format == Formats.First)
+        {
+            return new(head, pool);
+        }
+
+        var rows = await reader.RowsAsync(Keys.Domains, cancel).Select(DomainRow.From).ToListAsync(cancel);
+        rows.FindAll(row => row.Damage is not null).ForEach(row => reader.OnDamage(row.Damage!));
+        return new(
+            head,
+            pool with
+            {
+                Sites = new(pool.Sites, rows.Select(row => row.ToDomain()).OfType<FaultDomain>()),
+                UnreadableDomains = [.. rows.Where(row => row.Reliability is null).Select(row => row.Id).OfType<string>()],
+            }
+        );
+    }
 
     /// <returns>Null where all sites must be read instead, since Azurite fails the query on a Seq of another type.</returns>
     private static async Task<List<SiteRow>?> SitesWrittenAfterAsync(PoolReader reader, Head head, CancellationToken cancel)
@@ -81,9 +105,8 @@ internal static class SnapshotReader
         damaged.ForEach(row => reader.OnDamage(row.Damage!));
         var unreadable = damaged.Where(row => row.Id is not null).ToDictionary(row => row.Id!, row => row.State ?? SiteState.Up);
         var sound = rows.Where(row => row.Damage is null).Select(row => row.ToSite()!);
-        return pool with
+        return pool.WithSites(pool.Sites.Where(site => !ids.Contains(site.Id)).Concat(sound)) with
         {
-            Sites = new SiteList(pool.Sites.Where(site => !ids.Contains(site.Id)).Concat(sound)),
             UnreadableSites = pool.UnreadableSites.RemoveRange(ids).AddRange(unreadable),
         };
     }

@@ -19,6 +19,13 @@ internal abstract record Change
 
     public sealed record RemoveSite(string Id) : Change;
 
+    /// <param name="Rated">The domains that get a reliability.</param>
+    /// <param name="Removed">Those that lose theirs.</param>
+    public sealed record EditDomains(IReadOnlyList<FaultDomain> Rated, IReadOnlyList<string> Removed) : Change;
+
+    /// <summary>Sets as many of a domain's sites as fit one transaction. The head records it while any is left.</summary>
+    public sealed record SetDomain(DomainState Wanted) : Change;
+
     public sealed record Configure(PoolSettings Settings) : Change;
 
     /// <summary>Every host must read every site again before its next commit.</summary>

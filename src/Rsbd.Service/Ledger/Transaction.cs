@@ -29,9 +29,12 @@ internal sealed record Transaction(Snapshot Snapshot)
     public ImmutableDictionary<string, PlacementWrite> Placements { get; private init; } =
         ImmutableDictionary<string, PlacementWrite>.Empty;
 
-    public bool Fits => 1 + Sites.Count + PlacementRows + (Owed.IsEmpty ? 0 : 1) <= MaxRows && Characters <= MaxCharacters;
+    public bool Fits =>
+        1 + Sites.Count + Domains.Count + PlacementRows + (Owed.IsEmpty ? 0 : 1) <= MaxRows && Characters <= MaxCharacters;
 
     private ImmutableHashSet<string> Sites { get; init; } = [];
+
+    private ImmutableHashSet<string> Domains { get; init; } = [];
 
     private ImmutableList<OwedResult> Owed { get; init; } = [];
 
@@ -57,11 +60,9 @@ internal sealed record Transaction(Snapshot Snapshot)
                 )
                 .Owing(put),
             Change.Forget => WithPlacement(current!.Placement.Id, current, null, null),
-            Change.PutSites put => WithSites(
-                put.Sites.Select(site => site.Id),
-                put.Sites,
-                RecheckIf(put.Sites.Any(MayHurtChains))
-            ),
+            Change.PutSites put => WithSites(put.Sites),
+            Change.EditDomains edit => WithDomains(edit),
+            Change.SetDomain set => WithDomainState(set.Wanted),
             Change.RemoveSite remove => WithSites(
                 [remove.Id],
                 [],
@@ -100,6 +101,7 @@ internal sealed record Transaction(Snapshot Snapshot)
         // Sites written with an edit are found by their own commit number, so an import does not crowd the recent changes.
         var head = Head with
         {
+            Format = FormatAfter(written),
             Seq = _seq,
             IsClaimed = false,
             Recent = Head.Recent.After(_seq, Head.SitesEditedAt == _seq ? [] : written, Placements.Keys),
@@ -111,6 +113,13 @@ internal sealed record Transaction(Snapshot Snapshot)
         actions.AddRange(
             Sites.Where(id => Pool.Sites.Find(id) is null).Select(id => TableActions.Delete(_partition, Keys.Site(id), ETag.All))
         );
+        actions.AddRange(
+            Domains.Select(id =>
+                Pool.Sites.Domains.TryGetValue(id, out var domain)
+                    ? TableActions.Upsert(DomainRow.ToRow(domain, _partition, _seq))
+                    : TableActions.Delete(_partition, Keys.Domain(id), ETag.All)
+            )
+        );
         actions.AddRange(Placements.Values.SelectMany(write => write.ToActions(_partition)));
         if (owed is not null)
         {
@@ -121,6 +130,15 @@ internal sealed record Transaction(Snapshot Snapshot)
     }
 
     private static int WaitingIn(PlacementRow? row) => row?.Placement.IsWaiting == true ? 1 : 0;
+
+    private int FormatAfter(Site[] written) =>
+        Head.Format == Formats.Latest || !Domains.IsEmpty
+            ? Formats.Latest
+            : written
+                .Select(Formats.Of)
+                .Concat(Placements.Values.Select(write => write.After is { } row ? Formats.Of(row.Placement) : Formats.First))
+                .Append(Formats.Of(Head.Settings))
+                .Max();
 
     private Transaction WithHead(Head head) => this with { Snapshot = new(head, Pool) };
 
@@ -135,7 +153,10 @@ internal sealed record Transaction(Snapshot Snapshot)
             head = WithReloadIfSitesAreUnreadable(head);
         }
 
-        var makesRoom = use.Any(site => site.Value < default(Quantity) && Pool.Sites.Find(site.Key)!.State == SiteState.Up);
+        var makesRoom = use.Any(site =>
+            (site.Value.Main < default(Quantity) || site.Value.Resources.Any(amount => amount.Value < 0))
+            && Pool.Sites.Find(site.Key)!.State == SiteState.Up
+        );
 
         // A repair is planned before its commit, and room that was made in between set no marker if nothing waited then.
         var needsAnotherLook = WaitingIn(next) > WaitingIn(current) || lastTry is { IsFinal: false };
@@ -160,12 +181,53 @@ internal sealed record Transaction(Snapshot Snapshot)
         return this with { Owed = Owed.Add(owed), Characters = Characters + Json.Write(owed).Length };
     }
 
+    private Transaction WithDomains(Change.EditDomains edit)
+    {
+        var ids = edit.Rated.Select(domain => domain.Id).Concat(edit.Removed).ToHashSet();
+        var known = Pool.Sites.Domains;
+        var pool = Pool with
+        {
+            Sites = new(Pool.Sites, known.Values.Where(domain => !ids.Contains(domain.Id)).Concat(edit.Rated)),
+            UnreadableDomains = Pool.UnreadableDomains.Except(ids),
+        };
+        var mayHurt =
+            ids.Overlaps(Pool.UnreadableDomains)
+            || edit.Rated.Any(domain => domain.Reliability < (known.GetValueOrDefault(domain.Id)?.Reliability ?? 1));
+        return this with
+        {
+            Snapshot = new(RoomMade(RecheckIf(mayHurt) with { SitesEditedAt = _seq }), pool),
+            Domains = Domains.Union(ids),
+        };
+    }
+
+    private Transaction WithDomainState(DomainState wanted)
+    {
+        var outstanding = wanted.Outstanding(Pool.Sites).ToArray();
+        var next = WithSites([.. outstanding.Take(Limits.MaxPlanSites).Select(site => site with { State = wanted.State })]);
+
+        // The marker has someone come and finish it.
+        return next.WithHead(
+            outstanding.Length > Limits.MaxPlanSites
+                ? next.Head with
+                {
+                    Setting = wanted,
+                    RecheckAt = _seq,
+                }
+                : next.Head with
+                {
+                    Setting = null,
+                }
+        );
+    }
+
+    private Transaction WithSites(IReadOnlyList<Site> sites) =>
+        WithSites(sites.Select(site => site.Id), sites, RecheckIf(sites.Any(MayHurtChains)));
+
     private Transaction WithSites(IEnumerable<string> ids, IEnumerable<Site> replacements, Head head)
     {
         var replaced = ids.ToHashSet();
-        var pool = Pool with
+        var pool = Pool.WithSites(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements)) with
         {
-            Sites = new(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements)),
             UnreadableSites = Pool.UnreadableSites.RemoveRange(replaced),
         };
         return this with { Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), pool), Sites = Sites.Union(replaced) };
@@ -182,7 +244,7 @@ internal sealed record Transaction(Snapshot Snapshot)
     private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckAt = _seq } : Head;
 
     /// <summary>
-    /// Whether a site in use gets worse, or comes back from a damaged row with figures that no chain was judged by.
+    /// Whether a site in use gets worse, may no longer suit its chains, or comes back from a damaged row with figures that no chain was judged by.
     /// </summary>
     private bool MayHurtChains(Site site) =>
         site.Used != default
@@ -190,5 +252,8 @@ internal sealed record Transaction(Snapshot Snapshot)
             Pool.Sites.Find(site.Id) is not { } old
             || (site.State != old.State && site.State != SiteState.Up)
             || site.Reliability < old.Reliability
+            || !site.Labels.Equals(old.Labels)
+            || site.Position != old.Position
+            || site.FaultDomain != old.FaultDomain
         );
 }

@@ -4,7 +4,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
-using Rsbd.Core;
 
 namespace Rsbd.Service.Messages;
 
@@ -18,7 +17,17 @@ internal static partial class Json
 
         // This JSON is never pasted into a page, and escaping all that is not ASCII would double a result's size.
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new QuantityConverter(), new ChainConverter() },
+        Converters =
+        {
+            new JsonStringEnumConverter(JsonNamingPolicy.CamelCase),
+            new QuantityConverter(),
+            new ResourcesConverter(),
+            new LoadConverter(),
+            new SelectorConverter(),
+            new NearConverter(),
+            new VnfConverter(),
+            new ChainConverter(),
+        },
     };
 
     private static readonly JsonSerializerOptions Strict = new(Options)
@@ -47,27 +56,4 @@ internal static partial class Json
 
     [GeneratedRegex(@"\\\\|\\u(D[89AB][0-9A-F]{2})\\u(D[C-F][0-9A-F]{2})")]
     private static partial Regex EscapedPair();
-
-    private sealed class QuantityConverter : JsonConverter<Quantity>
-    {
-        public override Quantity Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.GetDecimal();
-
-        public override void Write(Utf8JsonWriter writer, Quantity value, JsonSerializerOptions options) =>
-            writer.WriteRawValue(value.ToString());
-    }
-
-    private sealed class ChainConverter : JsonConverter<Chain>
-    {
-        public override Chain Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            JsonSerializer.Deserialize<Shape>(ref reader, options) is { Vnfs: not null } shape
-            && !shape.Vnfs.Any(vnf => vnf is null)
-                ? new(shape.Reliability, shape.Vnfs)
-                : throw new JsonException();
-
-        public override void Write(Utf8JsonWriter writer, Chain value, JsonSerializerOptions options) =>
-            JsonSerializer.Serialize(writer, new Shape(value.Target, value.Vnfs), options);
-
-        private sealed record Shape(double Reliability, IReadOnlyList<Vnf> Vnfs);
-    }
 }

@@ -20,7 +20,8 @@ internal sealed record PlannedRepair(RepairCandidate Chain, Head Basis, Repair R
 
     private (Status?, Change?) Decide(Snapshot? now, Placement? stored)
     {
-        if (now is null || stored is null || !RepairPlanner.IsNeeded(now.Pool, stored))
+        // While a domain is being set, the head's marker has moved, so the chain is listed again afterwards.
+        if (now is not { Head.Setting: null } || stored is null || !RepairPlanner.IsNeeded(now.Pool, stored))
         {
             return (null, null);
         }

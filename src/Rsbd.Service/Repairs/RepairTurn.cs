@@ -58,6 +58,12 @@ internal sealed class RepairTurn(
         var leftHardChains = false;
         while (await SnapshotAsync(cancel) is { Head.AsksForRepairs: true } listed)
         {
+            if (listed.Head.Setting is not null)
+            {
+                await DomainSetting.FinishAsync(ledger, pool, cancel);
+                continue;
+            }
+
             var list = await RepairList.ReadAsync(_reader, listed, cancel);
             list = list with { Hard = new(list.Hard.Where(chain => !_strays.Contains(chain.Id))) };
             _startedAt ??= time.GetTimestamp();

@@ -21,7 +21,10 @@ internal sealed class StepPlanner(TimeProvider time)
     private static readonly TimeSpan FullEffortFor = TimeSpan.FromSeconds(1);
 
     /// <summary>A fleet's chains are often alike, and what failed for one fails for its twins.</summary>
-    private readonly Dictionary<(Chain, string Instances, long SitesEditedAt), (Repair Repair, FailedRepair Try)> _failures = [];
+    private readonly Dictionary<
+        (Chain, Algorithm, string Instances, long SitesEditedAt),
+        (Repair Repair, FailedRepair Try)
+    > _failures = [];
     private TimeSpan _spent;
 
     /// <summary>Whether any chain has been left waiting after a search with less than the full effort.</summary>
@@ -59,7 +62,7 @@ internal sealed class StepPlanner(TimeProvider time)
 
     private (Repair Repair, FailedRepair? Try) Solve(Snapshot snapshot, Placement placement, double effort)
     {
-        var twins = (placement.Chain!, Json.Write(placement.Instances), snapshot.Head.SitesEditedAt);
+        var twins = (placement.Chain!, placement.Judge, Json.Write(placement.Instances), snapshot.Head.SitesEditedAt);
         if (
             _failures.TryGetValue(twins, out var known)
             && known.Try.StillHolds(snapshot)

@@ -17,6 +17,7 @@ internal static class Keys
     // A pool's rows: its head, and the prefixes of the rest.
     public const string Head = "head";
     public const string Sites = "s-";
+    public const string Domains = "f-";
     public const string Placements = "p-";
     public const string Due = "d-";
     public const string Waiting = "w-";
@@ -65,6 +66,8 @@ internal static class Keys
         partition.StartsWith(PoolPrefix, StringComparison.Ordinal) ? Decode(partition[PoolPrefix.Length..]) : null;
 
     public static string Site(string id) => Sites + Encode(id);
+
+    public static string Domain(string path) => Domains + Encode(path);
 
     public static string Placement(string id) => Placements + Encode(id);
 

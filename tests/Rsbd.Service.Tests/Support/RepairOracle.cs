@@ -12,30 +12,43 @@ internal static class RepairOracle
     public static void AssertNothingBetterExists(SiteList sites, Placement placement, int maxPerSite = 3)
     {
         var chain = placement.Chain!;
-        Instances[] draining = [.. placement.Running().Where(entry => sites.Find(entry.Site)!.State == SiteState.Draining)];
-        Quantity Own(Site site) =>
-            placement.Instances.Where(held => held.Site == site.Id).Sum(held => chain.Vnfs[held.Vnf].Demand.Value * held.Count);
-        var withoutIt = new SiteList(sites.Select(site => site with { Used = site.Used - Own(site) }));
+        var algorithm = placement.Algorithm!.Value;
+        Instances[] leaving =
+        [
+            .. placement
+                .Running()
+                .Where(entry =>
+                    sites.Find(entry.Site) is { } site
+                    && (site.State == SiteState.Draining || !Oracle.Allows(chain, chain.Vnfs[entry.Vnf], site))
+                ),
+        ];
+        var withoutIt = sites.Reserve(chain, placement.Running().Select(entry => entry with { Count = -entry.Count }));
         bool Exists(double target, SiteList on, Instances[] kept) =>
-            Oracle.Cheapest(new(new(target, chain.Vnfs), on) { Running = kept, MaxPerSite = maxPerSite }, Oracle.Strict)
+            Oracle.Cheapest(
+                new(chain.WithTarget(target), on.Reserve(chain, kept)) { Running = kept, MaxPerSite = maxPerSite },
+                Oracle.Strict,
+                algorithm
+            )
                 is not null;
 
         if (placement.Status == Status.Accepted)
         {
-            Assert.True(Oracle.Meets(chain, Oracle.Reliability(new(chain, sites), placement.Running()), Oracle.Lenient));
+            Assert.True(
+                Oracle.Meets(chain, Oracle.Reliability(new(chain, sites), placement.Running(), algorithm), Oracle.Lenient)
+            );
             Assert.False(
-                draining.Length > 0 && Exists(chain.Target, withoutIt, []),
-                $"{placement.Id} could leave its draining site."
+                leaving.Length > 0 && Exists(chain.Target, withoutIt, []),
+                $"{placement.Id} could leave a site that it must."
             );
             return;
         }
 
-        Assert.False(Exists(chain.Target, withoutIt, draining), $"{placement.Id} could be restored.");
-        Assert.False(placement.Reliability == 0 && Exists(1e-6, withoutIt, draining), $"{placement.Id} could run.");
+        Assert.False(Exists(chain.Target, withoutIt, leaving), $"{placement.Id} could be restored.");
+        Assert.False(placement.Reliability == 0 && Exists(1e-6, withoutIt, leaving), $"{placement.Id} could run.");
         if (placement.Reason!.Code == ReasonCodes.UnreachableReliability)
         {
-            var empty = new SiteList(sites.Select(site => site with { Used = default }));
-            Assert.False(Exists(chain.Target, empty, draining), $"{placement.Id} is said to be unreachable, but is not.");
+            var empty = new SiteList(sites.Select(site => site.WithLoad(Core.Load.None)), sites.Domains.Values);
+            Assert.False(Exists(chain.Target, empty, leaving), $"{placement.Id} is said to be unreachable, but is not.");
         }
     }
 }

@@ -82,6 +82,11 @@ internal sealed class World(string connection) : FastClock
 
     public Task SetAsync(string site, SiteState state) => Admin.Inventory.SetStateAsync(Pool, site, state, default);
 
+    public Task RateAsync(FaultDomain domain) => RateAsync(Admin, domain);
+
+    public static async Task RateAsync(AdminClient admin, FaultDomain domain) =>
+        await admin.Domains.ImportAsync(await admin.Domains.PreviewAsync(Pool, [new(domain.Id, new(domain))], default), default);
+
     public Task EnqueueAsync(Request request) =>
         Storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(request), default);
 

@@ -1,0 +1,150 @@
+using Rsbd.Core;
+using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Cli.Files;
+
+/// <summary>The columns of a site file, and how a row of them becomes a <see cref="SiteEntry"/>.</summary>
+internal sealed class SiteEntryReader
+{
+    public static readonly string[] StateColumns = ["state", "status"];
+
+    private const string Capacity = "capacity";
+    private const string UnitCost = "unitCost";
+    private const string Latitude = "latitude";
+    private const string Longitude = "longitude";
+    private const string Domain = "faultDomain";
+    private const string Amounts = "resources";
+    private const string Prices = "unitCosts";
+    private const string Labels = "labels";
+
+    private readonly Dictionary<string, int> _linesById = [];
+
+    public static Layout Layout { get; } =
+        new(
+            "site",
+            Limits.MaxSites,
+            [RowReader.Id, Capacity, RowReader.Reliability, UnitCost],
+            [
+                new(RowReader.Id, "site", "sitename", "name", "node nodename nodeid", "host hostname"),
+                new(Capacity, "totalcapacity", "cpu cpus vcpu vcpus cores cpucores"),
+                new(UnitCost, "unitprice costperunit priceperunit", "cost price"),
+                .. RowReader.ReliabilityColumns,
+                .. StateColumns.Select(name => new Column(name) { MayMeanOther = true }),
+                new(Latitude, "lat") { MayMeanOther = true },
+                new(Longitude, "lon lng long") { MayMeanOther = true },
+                new(Domain) { MayMeanOther = true, IsTextOnly = true },
+            ]
+        )
+        {
+            Families = [Amounts, Prices, Labels],
+        };
+
+    /// <summary>Why each position that was left out could not be read, with its line.</summary>
+    public List<string> BadPositions { get; } = [];
+
+    public static bool IsNumeric(string column) =>
+        column != RowReader.Id && !Layout.MayMeanOther(column) && !column.StartsWith($"{Labels}.", StringComparison.Ordinal);
+
+    /// <summary>Columns past a limit are refused before any row is read.</summary>
+    public static void CheckCounts(string fileName, Sheet sheet)
+    {
+        foreach (var family in new[] { Amounts, Prices })
+        {
+            var members = sheet.Headers.Values.Where(column =>
+                column?.StartsWith($"{family}.", StringComparison.Ordinal) == true && column != $"{family}."
+            );
+            if (members.Distinct(StringComparer.OrdinalIgnoreCase).Count() is > Limits.MaxResources and var count)
+            {
+                throw new BadInputException(
+                    $"{fileName} has {count} {family}, past the limit of {Limits.MaxResources} resources a pool."
+                );
+            }
+        }
+    }
+
+    public SiteEntry Read(RowReader reader)
+    {
+        var cells = reader.Row.Cells;
+        return new(reader.ReadId(_linesById, text => Values.Name(text, MessageLimits.NameLength))!)
+        {
+            Capacity = cells.ContainsKey(Capacity)
+                ? reader.Required(Capacity, text =>
+                    Values.MainAmount(text, number => reader.MarkFor(Capacity, number), mayBeZero: true)
+                )
+                : null,
+            Reliability = reader.HasReliability ? reader.ReadReliability() : null,
+            UnitCost = cells.ContainsKey(UnitCost) ? reader.Price(UnitCost) : null,
+            Resources = ReadFamily(reader, Amounts, ResourceValues.Name, (name, column) =>
+                ResourceValues.Amount(
+                    name,
+                    cells[column].Text,
+                    number => reader.MarkFor(column, number),
+                    Layout.UnitOf(cells[column].Header)
+                )
+            ),
+            UnitCosts = ReadFamily(reader, Prices, ResourceValues.Name, (name, column) => ReadPrice(reader, name, column)),
+            Labels = ReadFamily(reader, Labels, LimitValues.LabelKey, (_, column) => LimitValues.LabelValue(cells[column].Text)),
+            Position = ReadPosition(reader.Row),
+            FaultDomain = cells.ContainsKey(Domain)
+                ? new(reader.Row[Domain] is null ? null : reader.Required(Domain, LimitValues.DomainPath))
+                : null,
+        };
+    }
+
+    private static NamedChanges<T> ReadFamily<T>(
+        RowReader reader,
+        string family,
+        Func<string, string> readName,
+        Func<string, string, T> readValue
+    )
+    {
+        var changes = new NamedChanges<T>();
+        foreach (
+            var (column, cell) in reader.Row.Cells.Where(cell => cell.Key.StartsWith($"{family}.", StringComparison.Ordinal))
+        )
+        {
+            var member = column[(family.Length + 1)..];
+            var isBlank = cell.Text.Length == 0 && !(cell.IsEmptyText && family == Labels);
+            if (member.Length == 0 && isBlank)
+            {
+                changes.ClearsOthers = true;
+            }
+            else if (reader.Check(column, () => readName(member)) is { } name)
+            {
+                changes[name] = isBlank ? null : new(reader.Check(column, () => readValue(name, column)));
+            }
+        }
+
+        return changes;
+    }
+
+    /// <summary>A header such as <c>unitCosts.memory ($/MB)</c> would be misread by a factor of a thousand.</summary>
+    private static double ReadPrice(RowReader reader, string name, string column)
+    {
+        var per = Layout
+            .UnitOf(reader.Row.Cells[column].Header)
+            .Split('/', ' ')
+            .FirstOrDefault(word => word.Length > 1 && Units.SizeOf(word) is not null);
+        return Resources.IsInBytes(name) && per is not null && Units.SizeOf(per) != Resources.GiB
+            ? throw new UnreadableException($"is by the {per}; give the price of a GiB")
+            : reader.Price(column);
+    }
+
+    private Given<Position>? ReadPosition(Row row)
+    {
+        var hasBoth = row.Cells.ContainsKey(Latitude) && row.Cells.ContainsKey(Longitude);
+        if ((row[Latitude] ?? row[Longitude]) is null)
+        {
+            return hasBoth ? new(null) : null;
+        }
+
+        var reader = new RowReader(row, null);
+        var position = new Position(
+            reader.Required(Latitude, LimitValues.Latitude),
+            reader.Required(Longitude, LimitValues.Longitude)
+        );
+        BadPositions.AddRange(reader.Faults.Take(1).Select(fault => $"line {row.Line}: {fault}"));
+        return reader.Faults.Count == 0 ? new(position) : null;
+    }
+}

@@ -1,0 +1,58 @@
+namespace Rsbd.Core.Diagnosing;
+
+/// <summary>
+/// What would help a rejected chain. Each remedy is tried on the problem before it is named. The advice is one sentence with
+/// no figures of the attempt, so the same sites and chain always get the same one.
+/// </summary>
+internal static class Advice
+{
+    public static string? For(RejectionKind kind, WhatIf whatIf, bool isCapped) =>
+        kind switch
+        {
+            RejectionKind.PlanTooLarge =>
+                "Use the algorithm 'exact', larger or more reliable sites, a shorter chain or a lower target.",
+            RejectionKind.NoPlanFound => null,
+            _ when whatIf.Problem.Sites.Count == 0 => "Add sites.",
+            _ when whatIf.Problem.Sites.All(site => site.State != SiteState.Up) => "Bring sites back up.",
+            _ => Remedies(whatIf, isCrowded: kind == RejectionKind.InsufficientCapacity, isCapped),
+        };
+
+    private static string Remedies(WhatIf whatIf, bool isCrowded, bool isCapped)
+    {
+        var (chain, sites) = whatIf.Problem;
+        var now = isCrowded ? Change.None : Change.Emptied;
+
+        // Where the VNFs would fit one by one, and only not together, reach cannot tell what helps.
+        var isOutOfReach = !whatIf.IsWithin(now);
+        bool Helps(Change change) => whatIf.IsWithin(now | change);
+
+        var anyRoomHelps = isCrowded || Helps(Change.EndlessCapacity | Change.EndlessResources);
+        var capacityAloneHelps =
+            anyRoomHelps && (chain.ResourceNames.Length == 0 || (isOutOfReach && Helps(Change.EndlessCapacity)));
+        var resourcesAloneHelp = anyRoomHelps && !capacityAloneHelps && isOutOfReach && Helps(Change.EndlessResources);
+        var canRun = whatIf.CanRun(now);
+        (bool Helps, string Remedy)[] remedies =
+        [
+            (capacityAloneHelps, "add capacity"),
+            (resourcesAloneHelp, "add more of the resources that are short"),
+            (anyRoomHelps && !capacityAloneHelps && !resourcesAloneHelp, "add capacity and other resources"),
+            (
+                sites.Any(site => site.State != SiteState.Up) && Helps(Change.AllUp),
+                "bring the sites that are down or draining back up"
+            ),
+            (whatIf.Near is not null && Helps(Change.AnyDistance), "allow a greater distance"),
+            (
+                (chain.Selector is not null || chain.Vnfs.Any(vnf => vnf.Selector is not null)) && Helps(Change.AnyLabels),
+                "loosen the selector"
+            ),
+            (isCrowded, "release placements"),
+            (!isCrowded, isCapped ? "add sites in other fault domains" : "add sites"),
+            (isOutOfReach && Helps(Change.MostPerSite), "allow more instances a site"),
+            (canRun, "lower the target"),
+            (!canRun, "ask for less"),
+        ];
+        var helpful = remedies.Where(remedy => remedy.Helps).Select(remedy => remedy.Remedy).ToArray();
+        var list = $"{string.Join(", ", helpful[..^1])} or {helpful[^1]}.";
+        return anyRoomHelps ? char.ToUpperInvariant(list[0]) + list[1..] : $"More capacity would not help: {list}";
+    }
+}

@@ -1,0 +1,119 @@
+using System.Globalization;
+using Rsbd.Core.Exact;
+using Rsbd.Core.Pg;
+
+namespace Rsbd.Core.Diagnosing;
+
+/// <summary>Turns a planner's failure into a rejection that a person can act on. It names a cause only with proof.</summary>
+internal static class Diagnosis
+{
+    /// <summary>A few milliseconds of exact search: enough to settle most failures without slowing a full pool.</summary>
+    private const long Steps = ExactPlanner.Steps / 100;
+
+    /// <param name="problem">The problem, with all of its sites.</param>
+    /// <param name="model">The model that the planner had.</param>
+    /// <param name="algorithm">The planner.</param>
+    /// <param name="failure">What it knows.</param>
+    public static Rejection Explain(Problem problem, PlanningModel model, Algorithm algorithm, Failure failure)
+    {
+        var judge = algorithm == Algorithm.Joint ? Algorithm.Joint : Algorithm.Exact;
+        var whatIf = new WhatIf(problem, model.AllowedInPool, judge);
+        var (kind, cause) = Classify(model, whatIf, judge, failure);
+        var draft = BestAttempt(model);
+        var v = draft.Weakest();
+        var vnf = problem.Chain.Vnfs[v];
+        var best = draft.ToPlan(judge).Reliability;
+        var census = new SiteCensus(whatIf, draft, v);
+        var cap = kind == RejectionKind.UnreachableReliability ? whatIf.CappingDomain() : null;
+        string?[] sentences =
+        [
+            problem.Sites.Count > 0 && problem.Sites.All(site => site.State != SiteState.Up) ? "No site is up." : cause,
+            cap is null
+                ? null
+                : Invariant($"The fault domain '{cap.Id}', with a reliability of {cap.Reliability}, caps the chain."),
+            Invariant($"The best reliability found is {Figure(best)}, against a target of {problem.Chain.Target}."),
+            $"The VNF that is short is '{vnf.Name}' (demand {vnf.Demand}{(vnf.Resources.Count > 0 ? $", {vnf.Resources}" : "")}).",
+            census.Sentence(),
+            judge != Algorithm.Joint && kind != RejectionKind.PlanTooLarge && JointFindsPlan(model, kind)
+                ? "The algorithm 'joint' finds a plan, because it counts a site or domain that VNFs share only once."
+                : null,
+            Advice.For(kind, whatIf, isCapped: cap is not null),
+        ];
+        return new Rejection(kind, string.Join(' ', sentences.OfType<string>()), vnf.Name, census.RuledOut, best);
+    }
+
+    private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
+
+    /// <summary>PG's, carried on past the VNF at which it stops. Should that succeed, PG's own stands.</summary>
+    private static Draft BestAttempt(PlanningModel model) =>
+        (
+            PgPlanner.Persisted(model) is { Succeeded: true, WasStuck: true }
+                ? PgPlanner.Grow(model, persist: false)
+                : PgPlanner.Persisted(model)
+        ).Draft;
+
+    private static bool JointFindsPlan(PlanningModel model, RejectionKind kind) =>
+        model.Chain.Vnfs.Length > 1
+        && kind != RejectionKind.NoPlanFound
+        && JointPlanner.Solve(model, Steps, anyPlanWillDo: true).Plan is not null;
+
+    private static Attempt SecondOpinion(PlanningModel model, Algorithm judge) =>
+        judge == Algorithm.Joint ? JointPlanner.Solve(model, Steps) : ExactPlanner.Solve(model, Steps);
+
+    private static (RejectionKind Kind, string Cause) Classify(
+        PlanningModel model,
+        WhatIf whatIf,
+        Algorithm judge,
+        Failure failure
+    )
+    {
+        var unreachable = (
+            RejectionKind.UnreachableReliability,
+            "The sites that are up could not meet the target even if they were empty."
+        );
+        if (!whatIf.IsWithin(Change.Emptied))
+        {
+            return unreachable;
+        }
+
+        if (failure != Failure.Proven && whatIf.IsWithin(Change.None))
+        {
+            if (failure == Failure.TooLarge)
+            {
+                return (
+                    RejectionKind.PlanTooLarge,
+                    $"The plan that was found would pass the limit of {Limits.MaxPlanSites} sites or {Limits.MaxPlanEntries} entries a plan."
+                );
+            }
+
+            var second = SecondOpinion(model, judge);
+            if (second.Plan is not null)
+            {
+                return (RejectionKind.NoPlanFound, "This algorithm found no plan, but the algorithm 'exact' finds one.");
+            }
+
+            if (second.Failure != Failure.Proven)
+            {
+                return (RejectionKind.NoPlanFound, "No plan was found, though one may exist.");
+            }
+        }
+
+        var problem = model.Problem;
+        var emptied = problem.Sites.AddLoads(
+            problem.Sites.Where(site => site.Load != Load.None).Select(site => KeyValuePair.Create(site.Id, site.Load * -1))
+        );
+        var empty = model.For(problem with { Sites = emptied.Reserve(problem.Chain, problem.Running) });
+        var failsWhenEmpty =
+            empty.Sites.SequenceEqual(problem.Sites)
+            || (PgPlanner.Solve(empty).Plan is null && SecondOpinion(empty, judge) is { Plan: null, Failure: Failure.Proven });
+        return failsWhenEmpty ? unreachable : (RejectionKind.InsufficientCapacity, "The free capacity cannot meet the target.");
+    }
+
+    /// <summary>A reliability cut, never rounded up, three digits after its nines.</summary>
+    private static string Figure(double reliability)
+    {
+        var digits = Math.Clamp(3 - (int)Math.Ceiling(Math.Log10(Math.Max(1 - reliability, 1e-15))), 3, 15);
+        return decimal.Round((decimal)reliability, digits, MidpointRounding.ToZero)
+            .ToString("0.###############", CultureInfo.InvariantCulture);
+    }
+}

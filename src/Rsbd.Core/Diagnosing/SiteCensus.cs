@@ -1,0 +1,127 @@
+using System.Globalization;
+
+namespace Rsbd.Core.Diagnosing;
+
+/// <summary>Counts why each site could take no more instances of one VNF after the best attempt. The first cause counts.</summary>
+internal sealed class SiteCensus
+{
+    private readonly Problem _problem;
+    private readonly Vnf _vnf;
+    private readonly Near? _near;
+    private readonly SortedDictionary<(Cause Cause, string Resource), int> _counts = [];
+    private readonly double _nearestKm = double.PositiveInfinity;
+
+    /// <param name="whatIf">The whole problem.</param>
+    /// <param name="draft">The best attempt.</param>
+    /// <param name="v">The VNF.</param>
+    public SiteCensus(WhatIf whatIf, Draft draft, int v)
+    {
+        _problem = whatIf.Problem;
+        _vnf = _problem.Chain.Vnfs[v];
+        _near = _vnf.Near ?? _problem.Chain.Near;
+        var attempt = draft.ToPlan().Instances;
+        var running = _problem.Running.Select(entry => entry with { Count = -entry.Count });
+        var after = _problem.Sites.Reserve(_problem.Chain, attempt.Concat(running));
+        var held = attempt.Where(entry => entry.Vnf == v).ToDictionary(entry => entry.Site, entry => entry.Count);
+        for (var e = 0; e < after.Count; e++)
+        {
+            var site = after[e];
+            var cause = CauseApartFromDistance(site, whatIf.Selected.Allows(v, e), held.GetValueOrDefault(site.Id));
+            if (site.State == SiteState.Up && !whatIf.Near.Allows(v, e))
+            {
+                _nearestKm =
+                    cause is null && site.Position is { } position
+                        ? Math.Min(_nearestKm, _near!.Centre.KmTo(position))
+                        : _nearestKm;
+                cause = (site.Position is null ? Cause.NoPosition : Cause.TooFar, "");
+            }
+
+            if (cause is { } known)
+            {
+                _counts[known] = _counts.GetValueOrDefault(known) + 1;
+            }
+        }
+    }
+
+    private enum Cause
+    {
+        Down,
+        Draining,
+        TooFar,
+        NoPosition,
+        NotSelected,
+        LacksResource,
+        TooSmall,
+        ShortOfResource,
+        Full,
+        AtMaxPerSite,
+    }
+
+    public RuledOutSites RuledOut =>
+        new(Count(Cause.Down), Count(Cause.Draining), Count(Cause.TooSmall), Count(Cause.Full), Count(Cause.AtMaxPerSite))
+        {
+            TooFar = Count(Cause.TooFar) + Count(Cause.NoPosition),
+            NotSelected = Count(Cause.NotSelected),
+            LackResource = Count(Cause.LacksResource),
+            ShortOfResource = Count(Cause.ShortOfResource),
+        };
+
+    public string Sentence()
+    {
+        var sites = _problem.Sites.Count;
+        var parts = _counts
+            .Select(entry => Invariant($"{entry.Value:N0} {Words(entry.Key.Cause, entry.Key.Resource, entry.Value == 1)}"))
+            .DefaultIfEmpty("none is ruled out");
+
+        // Rounded up, so that asking for this distance would reach it.
+        var km = _nearestKm < 10 ? Math.Ceiling(_nearestKm * 10) / 10 : Math.Ceiling(_nearestKm);
+        var nearest = double.IsFinite(km) ? Invariant($"; the nearest that would fit is {km:#,0.#} km away") : "";
+        return sites == 0
+            ? "There are no sites."
+            : Invariant(
+                $"For more of it after that attempt, of {sites:N0} site{(sites == 1 ? "" : "s")}, {string.Join(", ", parts)}{nearest}."
+            );
+    }
+
+    private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
+
+    private int Count(Cause cause) => _counts.Where(entry => entry.Key.Cause == cause).Sum(entry => entry.Value);
+
+    private (Cause, string)? CauseApartFromDistance(Site site, bool isSelected, int held)
+    {
+        string? FirstResource(Func<string, bool> test) =>
+            _vnf.Resources.Count == 0 ? null : _vnf.Resources.Names.FirstOrDefault(test);
+
+        return site.State != SiteState.Up ? (site.State == SiteState.Down ? Cause.Down : Cause.Draining, "")
+            : !isSelected ? (Cause.NotSelected, "")
+            : FirstResource(name => site.Resources.CountOf(name) == 0) is { } lacking ? (Cause.LacksResource, lacking)
+            : site.Capacity < _vnf.Demand ? (Cause.TooSmall, "")
+            : held >= _problem.MaxPerSite ? (Cause.AtMaxPerSite, "")
+            : FirstResource(name =>
+                site.Resources.CountOf(name) - site.UsedResources.CountOf(name) < _vnf.Resources.CountOf(name)
+            )
+                is { } scarce
+                ? (Cause.ShortOfResource, scarce)
+            : site.Free < _vnf.Demand ? (Cause.Full, "")
+            : null;
+    }
+
+    private string Words(Cause cause, string resource, bool isOne)
+    {
+        var are = isOne ? "is" : "are";
+        var have = isOne ? "has" : "have";
+        return cause switch
+        {
+            Cause.Down => $"{are} down",
+            Cause.Draining => $"{are} draining",
+            Cause.TooFar => $"{are} too far",
+            Cause.NoPosition => $"{have} no position",
+            Cause.NotSelected => $"{(isOne ? "does" : "do")} not match the selector",
+            Cause.LacksResource => $"{(isOne ? "lacks" : "lack")} {resource}",
+            Cause.TooSmall => $"{are} too small",
+            Cause.ShortOfResource => $"{have} too little {resource}",
+            Cause.Full => $"{have} less than {_vnf.Demand} free",
+            _ => $"{are} at the limit of {_problem.MaxPerSite} a site",
+        };
+    }
+}

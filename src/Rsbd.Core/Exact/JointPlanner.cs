@@ -1,0 +1,77 @@
+namespace Rsbd.Core.Exact;
+
+/// <summary>
+/// The cheapest plan by the chain's true availability. It starts from the plan of <see cref="ExactPlanner"/>, with all of that
+/// one's budget, so it is never dearer and never rejects what that accepts.
+/// </summary>
+internal static class JointPlanner
+{
+    /// <summary>How many looser targets are tried where the search leaves a gap.</summary>
+    private const int Guesses = 10;
+
+    /// <summary>About what a guess takes before its search starts, for each VNF and site.</summary>
+    private const int SetUpSteps = 30;
+
+    /// <param name="planning">The problem.</param>
+    /// <param name="steps">The budget of work, for <c>exact</c>, and again for the search and the guesses together.</param>
+    /// <param name="anyPlanWillDo">The caller knows that <c>exact</c> has no plan, and only asks whether this has one.</param>
+    public static Attempt Solve(PlanningModel planning, long steps, bool anyPlanWillDo = false)
+    {
+        if (planning.Chain.Vnfs.Length == 1)
+        {
+            return ExactPlanner.Solve(planning, steps);
+        }
+
+        var model = new SearchModel(planning);
+        var work = Work.For(planning.Problem, steps * 6 / 10);
+        var risk = new JointRisk(model, work);
+        var incumbent = new Incumbent(model, risk, work);
+        var (byProduct, failure) = anyPlanWillDo ? default : ExactPlanner.Find(model, Work.For(planning.Problem, steps));
+        if (byProduct?.Picks is { } picks)
+        {
+            incumbent.Offer(picks);
+        }
+        else if (!new Reach(planning).IsWithin(Algorithm.Joint))
+        {
+            return new(null, Failure.Proven);
+        }
+
+        incumbent.Tighten();
+        JointSearch.Run(model, risk, incumbent, work, anyPlanWillDo);
+        if (!incumbent.IsProven && failure != Failure.TooLarge && !(anyPlanWillDo && incumbent.Picks is not null))
+        {
+            Guess(model, incumbent, steps * 4 / 10);
+        }
+
+        return incumbent.Picks is not null ? ExactPlanner.Finish(model, incumbent, Algorithm.Joint)
+            : incumbent.IsProven ? new(null, Failure.Proven)
+            : new(null, incumbent.SawTooLarge || failure == Failure.TooLarge ? Failure.TooLarge : Failure.GaveUp);
+    }
+
+    /// <summary>
+    /// The product overstates a chain's downtime by a factor of 1 up to its length. So this looks, by halving, for the loosest
+    /// target at which the plan of <c>exact</c> still meets the real one.
+    /// </summary>
+    private static void Guess(SearchModel model, Incumbent incumbent, long steps)
+    {
+        var problem = model.Planning.Problem;
+        var safe = 1.0;
+        var tooLoose = model.Count * 1.01;
+        var guesses = Math.Min(Guesses, (long)(steps * problem.Effort) / (1 + (SetUpSteps * model.Count * model.Sites.Count)));
+        for (var guess = 0; guess < guesses; guess++)
+        {
+            var factor = Math.Sqrt(safe * tooLoose);
+            var target = Math.Max(Math.Pow(problem.Chain.Target, factor), 1e-300);
+            var looser = new SearchModel(model.Planning.For(problem with { Chain = problem.Chain.WithTarget(target) }));
+            var picks = ExactPlanner.Find(looser, Work.For(problem, steps / Guesses)).Incumbent.Picks;
+            if (picks is null || double.IsFinite(incumbent.Offer(picks)))
+            {
+                safe = factor;
+            }
+            else
+            {
+                tooLoose = factor;
+            }
+        }
+    }
+}

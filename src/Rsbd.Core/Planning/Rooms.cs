@@ -1,0 +1,95 @@
+using System.Runtime.CompilerServices;
+
+namespace Rsbd.Core;
+
+/// <summary>
+/// The room on every site for one chain, in each dimension: the main resource, and then each other one that the chain takes.
+/// Amounts are thousandths or bytes, and are negative where a site is overfilled.
+/// </summary>
+internal sealed class Rooms
+{
+    private readonly long[] _needs;
+    private readonly long[] _free;
+
+    /// <param name="chain">The chain.</param>
+    /// <param name="sites">The sites. One that is not up has no room.</param>
+    public Rooms(Chain chain, SiteList sites)
+    {
+        var names = chain.ResourceNames;
+        Dimensions = 1 + names.Length;
+        _needs = new long[chain.Vnfs.Length * Dimensions];
+        _free = new long[sites.Count * Dimensions];
+        for (var v = 0; v < chain.Vnfs.Length; v++)
+        {
+            _needs[v * Dimensions] = chain.Vnfs[v].Demand.Thousandths;
+            for (var d = 1; d < Dimensions; d++)
+            {
+                _needs[(v * Dimensions) + d] = chain.Vnfs[v].Resources.CountOf(names[d - 1]);
+            }
+        }
+
+        var at = 0;
+        foreach (var site in sites.Span)
+        {
+            _free[at++] = site.Free.Thousandths;
+            foreach (var name in names)
+            {
+                _free[at++] =
+                    site.State == SiteState.Up ? Math.Max(0, site.Resources.CountOf(name) - site.UsedResources.CountOf(name)) : 0;
+            }
+        }
+    }
+
+    private Rooms(Rooms source)
+    {
+        Dimensions = source.Dimensions;
+        _needs = source._needs;
+        _free = [.. source._free];
+    }
+
+    public int Dimensions { get; }
+
+    /// <summary>One site's room in each dimension.</summary>
+    public Span<long> this[int e] => _free.AsSpan(e * Dimensions, Dimensions);
+
+    public Rooms Copy() => new(this);
+
+    /// <summary>What one instance takes in a dimension.</summary>
+    public long Need(int v, int dimension) => _needs[(v * Dimensions) + dimension];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Holds(int v, int e, int count) => Dimensions == 1 ? _needs[v] * count <= _free[e] : HoldsInEvery(v, e, count);
+
+    /// <summary>How many instances fit, up to <paramref name="most"/>.</summary>
+    public int Fitting(int v, int e, int most)
+    {
+        while (most > 0 && !Holds(v, e, most))
+        {
+            most--;
+        }
+
+        return Math.Max(0, most);
+    }
+
+    /// <summary>Takes the room for some instances. A negative count gives it back.</summary>
+    public void Take(int v, int e, int count)
+    {
+        for (var d = 0; d < Dimensions; d++)
+        {
+            _free[(e * Dimensions) + d] -= Need(v, d) * count;
+        }
+    }
+
+    private bool HoldsInEvery(int v, int e, int count)
+    {
+        for (var d = 0; d < Dimensions; d++)
+        {
+            if (Need(v, d) is > 0 and var need && need * count > _free[(e * Dimensions) + d])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}
