@@ -10,6 +10,9 @@ namespace Rsbd.Evaluation;
 /// </summary>
 internal static class Suite
 {
+    private static readonly bool[] Booleans = [false, true];
+    private static readonly string[] Planners = [Contender.Pg, Contender.Sbd, Contender.Exact, Contender.Joint];
+
     /// <param name="options">What to run.</param>
     /// <param name="progress">Gets the share done, from any thread.</param>
     /// <param name="cancel">Stops the run.</param>
@@ -33,7 +36,9 @@ internal static class Suite
             // Last to first, so that the runtime has optimised the planners before Fig. 3 times them.
             var (point, run) = Math.DivRem(jobs - 1 - job, options.Runs);
             var (sites, requests) = points[point].Scenario.Draw(options.Seed, run);
-            replays[point][run] = Replay.Run(contenders[points[point].Key.algorithm], sites, requests);
+            var contender = contenders[points[point].Key.algorithm];
+            replays[point][run] =
+                sites.Domains.Count == 0 ? Replay.Run(contender, sites, requests) : DomainReplay.Run(contender, sites, requests);
             progress?.Invoke((double)Interlocked.Increment(ref done) / jobs);
         });
 
@@ -45,9 +50,10 @@ internal static class Suite
             options.HasBaseline ? [.. Baseline.Moves(readings, name => chosen.Any(series => series.Name == name))] : [],
             [.. samples.Violations()],
             [
-                .. from name in new[] { Contender.Pg, Contender.Sbd, Contender.Exact }
+                .. from withDomains in Booleans
+                from name in Planners
                 from target in FailureTrials.Targets
-                select FailureTrials.Run(contenders[name], target, options.Seed),
+                select FailureTrials.Run(contenders[name], target, withDomains, options.Seed),
             ],
             [.. chosen.Select(series => series.Figure).Distinct().SelectMany(new Claims(samples).For)],
             Stopwatch.GetElapsedTime(start)

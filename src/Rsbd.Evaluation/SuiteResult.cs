@@ -29,7 +29,7 @@ internal sealed record SuiteResult(
                     .Where(trial => !trial.Holds)
                     .Select(trial =>
                         FormattableString.Invariant(
-                            $"{trial.Algorithm}'s plans for {trial.Target} are less available than stated"
+                            $"{trial.Algorithm}'s plans for {trial.Target}{(trial.WithDomains ? " in fault domains" : "")} are not as available as stated"
                         )
                     )
             )
@@ -40,7 +40,7 @@ internal sealed record SuiteResult(
     /// <summary>The regression verdict, a row for each kind of check.</summary>
     public (string Check, string Found, string Verdict)[] Checks()
     {
-        var fellShort = Availability.Count(trial => !trial.Holds);
+        var off = Availability.Count(trial => !trial.Holds);
         return
         [
             Options.HasBaseline
@@ -51,11 +51,7 @@ internal sealed record SuiteResult(
                 )
                 : ("Figures against the baseline", "it is for the default seed and runs", "skipped"),
             ("Invariants on every request", $"{Violations.Count} broken", VerdictOn(Violations.Count)),
-            (
-                "Availability in simulated failures",
-                $"{fellShort} of {Availability.Count} groups of plans fell short",
-                VerdictOn(fellShort)
-            ),
+            ("Availability in simulated failures", $"{off} of {Availability.Count} groups of plans were off", VerdictOn(off)),
         ];
     }
 

@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using Rsbd.Core;
 using Rsbd.Evaluation.Contenders;
 using Rsbd.Evaluation.Reporting;
-using Rsbd.Evaluation.Scenarios;
 using Rsbd.Evaluation.Verdicts;
 
 namespace Rsbd.Evaluation.Tests;
@@ -15,17 +14,17 @@ public class SuiteTests
     public void The_whole_suite_matches_its_baseline_and_keeps_every_invariant()
     {
         Assert.Empty(Whole.Value.Regressions);
-        Assert.Equal(Series.Figures, Whole.Value.Claims.Select(claim => claim.Figure).Distinct());
+        Assert.Equal([1, 3, 4, 5, 6, 7], Whole.Value.Claims.Select(claim => claim.Figure).Distinct());
         Assert.Contains(Whole.Value.Claims, claim => !claim.Reproduced);
     }
 
     [Fact]
-    public void The_report_is_one_page_of_13_panels_that_loads_nothing()
+    public void The_report_is_one_page_of_15_panels_that_loads_nothing()
     {
         var files = Report.Files(Whole.Value);
         var page = files[Report.PageName];
 
-        Assert.Equal(13, Regex.Count(page, "<svg "));
+        Assert.Equal(15, Regex.Count(page, "<svg "));
         Assert.DoesNotMatch("<script|<link|<img|src=|href=", page);
         Assert.Distinct(Regex.Matches(page, " id=\"([^\"]+)\"").Select(match => match.Groups[1].Value));
         Assert.Equal(Whole.Value.Readings, Csv.Read<Reading>(new StringReader(files["results.csv"])));

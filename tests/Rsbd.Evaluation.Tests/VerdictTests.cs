@@ -79,6 +79,18 @@ public class VerdictTests
     }
 
     [Fact]
+    public void The_simulation_exposes_a_planner_that_ignores_domains_and_a_bound_that_claims_to_be_the_true_figure()
+    {
+        static Contender Named(string name) => Contender.All.Single(contender => contender.Name == name);
+
+        Assert.False(FailureTrials.Run(Named(Contender.ExactBlind), 0.99, withDomains: true, seed: 1).Holds);
+        Assert.False(
+            FailureTrials.Run(Named(Contender.Exact) with { StatesTrueFigure = true }, 0.9, withDomains: true, seed: 1).Holds
+        );
+        Assert.True(FailureTrials.Run(Named(Contender.Joint), 0.9, withDomains: true, seed: 1).Holds);
+    }
+
+    [Fact]
     public void Text_in_a_page_stays_text() =>
         Assert.Equal("<b>&lt;i&gt;&amp;&quot;</b>", Html.Of($"<b>{"<i>&\""}</b>").ToString());
 }

@@ -15,6 +15,9 @@ internal sealed record Contender(string Name, Func<Problem, Plan?> Propose)
     public const string Raba = "RABA";
     public const string OneByOne = "Single";
     public const string Exact = "exact";
+    public const string Joint = "joint";
+    public const string PgBlind = "PG, domains unknown";
+    public const string ExactBlind = "exact, domains unknown";
 
     public static IReadOnlyList<Contender> All { get; } =
     [
@@ -31,6 +34,9 @@ internal sealed record Contender(string Name, Func<Problem, Plan?> Propose)
         new(Raba, RabaBaseline.Propose) { MayMissTarget = true },
         new(OneByOne, SingleBaseline.Propose) { MayMissTarget = true },
         new(Exact, Planned(Algorithm.Exact)),
+        new(Joint, Planned(Algorithm.Joint)) { StatesTrueFigure = true },
+        new(PgBlind, WithoutDomains(Algorithm.Pg)) { MayMissTarget = true },
+        new(ExactBlind, WithoutDomains(Algorithm.Exact)) { MayMissTarget = true },
     ];
 
     /// <summary>δ. The default is 3.</summary>
@@ -45,8 +51,14 @@ internal sealed record Contender(string Name, Func<Problem, Plan?> Propose)
     /// <summary>Theorem 4 or 6 bounds its cost.</summary>
     public bool HasCostBound { get; init; }
 
+    /// <summary>Its reliability is the chain's availability itself, and not a lower bound on it.</summary>
+    public bool StatesTrueFigure { get; init; }
+
     public Problem ProblemFor(Chain chain, SiteList sites) =>
         new(chain, sites) { MaxPerSite = MaxPerSite, OverAllocation = MayOverfill ? Limits.MaxOverAllocation : 0 };
 
     private static Func<Problem, Plan?> Planned(Algorithm algorithm) => problem => Planner.Solve(problem, algorithm) as Plan;
+
+    private static Func<Problem, Plan?> WithoutDomains(Algorithm algorithm) =>
+        problem => Planner.Solve(problem with { Sites = new(problem.Sites) }, algorithm) as Plan;
 }

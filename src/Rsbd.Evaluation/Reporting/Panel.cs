@@ -10,7 +10,7 @@ using Series = Rsbd.Evaluation.Scenarios.Series;
 
 namespace Rsbd.Evaluation.Reporting;
 
-/// <summary>One of the paper's 13 panels. With two measures, they are stacked over one horizontal axis.</summary>
+/// <summary>One of the paper's 13 panels, or of our two. With two measures, they are stacked over one horizontal axis.</summary>
 internal sealed record Panel(string Name, string SeriesName, string Title, params Measure[] Measures)
 {
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart, with a grey for their yellow.</summary>
@@ -24,6 +24,9 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
         [Raba] = ("#CC79A7", MarkerType.Diamond, LineStyle.Solid),
         [OneByOne] = ("#8C8C8C", MarkerType.Cross, LineStyle.Solid),
         [Exact] = ("#000000", MarkerType.Plus, LineStyle.Dot),
+        [Joint] = ("#009E73", MarkerType.Diamond, LineStyle.Solid),
+        [PgBlind] = ("#E69F00", MarkerType.Square, LineStyle.Dash),
+        [ExactBlind] = ("#8C8C8C", MarkerType.Triangle, LineStyle.Dash),
     };
 
     public static IReadOnlyList<Panel> All { get; } =
@@ -35,6 +38,8 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
         .. Comparison("6", "target"),
         new("7a", "7a", "SBD's greatest load, by requests", Measure.LoadRatio),
         new("7b", "7b", "SBD's greatest load, by sites", Measure.LoadRatio),
+        new("8a", "8", "Promises kept where sites fail together", Measure.PromisesKept),
+        new("8b", "8", "Cost against joint's", Measure.RatioToJoint),
     ];
 
     public PlotModel Draw(IEnumerable<Reading> readings)
@@ -129,9 +134,10 @@ internal sealed record Panel(string Name, string SeriesName, string Title, param
             Measure.Cost => new LinearAxis { Title = "Cost (cost units)", StringFormat = "N0" },
             Measure.RatioToOptimum => new LinearAxis { Title = "Ratio (× optimum)" },
             Measure.Time => new LogarithmicAxis { Title = "Time a request (ms, log scale)", StringFormat = "0.####" },
-            Measure.Acceptance => new LinearAxis
+            Measure.RatioToJoint => new LinearAxis { Title = "Cost (× joint's)" },
+            Measure.Acceptance or Measure.PromisesKept => new LinearAxis
             {
-                Title = "Requests accepted (%)",
+                Title = measure == Measure.Acceptance ? "Requests accepted (%)" : "Plans that meet their target (%)",
                 StringFormat = "0%",
                 Minimum = -0.04,
                 Maximum = 1.04,

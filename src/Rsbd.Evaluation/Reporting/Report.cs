@@ -45,17 +45,17 @@ internal static class Report
             where our whole interval has it. These never fail a run.</p>
             {Html.Table(["Fig.", "Claim", "Paper", "Ours (95% interval)", "Verdict"], result.Claims.Select(Row))}
             <h2>Figures</h2>
-            <p>Each point is a mean; results.csv has the intervals. Where lines coincide, as at 100% acceptance, the markers lie on one another.</p>
+            <p>Each point is a mean; results.csv has the intervals. Where lines coincide, as at 100% acceptance, the markers lie on one another. Fig. 8 is ours and not the paper's: 12 sites in 4 zones and 2 regions, which fail as wholes.</p>
             <div class="charts">{Html.Join(
                 Panel.All.Where(panel => result.Readings.Any(reading => reading.Figure == panel.SeriesName)).Select(panel =>
                     Figure(panel, result)
                 )
             )}</div>
             <h2>Availability in simulated failures</h2>
-            <p>Sites and instances of reliability 0.9 to 0.99 fail at random, {FailureTrials.Trials:N0} times for each plan.
-            A group falls short where any plan's observed availability is more than 5 standard errors below its stated figure.</p>
+            <p>Zones, sites and instances of reliability 0.9 to 0.99 fail at random, {FailureTrials.Trials:N0} times for each plan.
+            A group is off where any plan's observed availability is more than 5 standard errors below its stated figure, or for joint, which states the true figure, that far above it.</p>
             {Html.Table(
-                ["Planner", "Target", "Plans", "Stated", "Observed", "Worst plan (standard errors)", "Verdict"],
+                ["Planner", "Domains", "Target", "Plans", "Stated", "Observed", "Lowest plan (standard errors)", "Highest", "Verdict"],
                 result.Availability.Select(Row)
             )}
             """
@@ -76,11 +76,13 @@ internal static class Report
     private static Html[] Row(Availability trial) =>
         [
             $"{trial.Algorithm}",
+            $"{(trial.WithDomains ? "yes" : "no")}",
             $"{trial.Target}",
             $"{trial.Plans}",
             $"{trial.Stated:0.00000}",
             $"{trial.Observed:0.00000}",
             $"{trial.WorstScore:+0.0;-0.0}",
-            Html.Verdict(trial.Holds, trial.Holds ? "holds" : "falls short"),
+            $"{trial.BestScore:+0.0;-0.0}",
+            Html.Verdict(trial.Holds, trial.Holds ? "holds" : "off"),
         ];
 }

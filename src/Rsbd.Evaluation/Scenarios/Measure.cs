@@ -22,4 +22,10 @@ internal enum Measure
 
     /// <summary>The greatest use over capacity of any site at the end (ψ).</summary>
     LoadRatio,
+
+    /// <summary>The share of accepted plans whose true availability, with the fault domains counted, meets the target.</summary>
+    PromisesKept,
+
+    /// <summary>The accepted plans' cost over that of joint's plans for the same requests, on the same sites at that moment.</summary>
+    RatioToJoint,
 }

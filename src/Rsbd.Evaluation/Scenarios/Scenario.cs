@@ -16,6 +16,15 @@ internal sealed record Scenario(int Sites = 30, int Requests = 20)
     /// <summary>The range of both hardware and software reliability.</summary>
     public (double Low, double High) Reliability { get; init; } = (0.999, 0.99999);
 
+    /// <summary>The range of hardware reliability, where it is another.</summary>
+    public (double Low, double High)? Hardware { get; init; }
+
+    /// <summary>The sites are dealt out over this many fault domains, which pair up in regions. The default is none.</summary>
+    public int Zones { get; init; }
+
+    /// <summary>The range of a zone's reliability. A region is down a tenth as often as such a zone.</summary>
+    public (double Low, double High) ZoneReliability { get; init; } = (0.999, 0.9999);
+
     /// <summary>Set for a worked example, which draws nothing.</summary>
     public Problem? Example { get; init; }
 
@@ -39,13 +48,27 @@ internal sealed record Scenario(int Sites = 30, int Requests = 20)
                     .Select(e => new Site(
                         $"s{e:D2}",
                         (decimal)sites.Between(4000, 6000),
-                        sites.Reliability(Reliability),
+                        sites.Reliability(Hardware ?? Reliability),
                         sites.Between(1000, 10_000) / 1000.0
-                    ))
+                    )
+                    {
+                        FaultDomain = Zones == 0 ? null : ZonePath(e % Zones),
+                    }),
+                DrawDomains(Draws.For(seed, run, -1))
             ),
             [.. Enumerable.Range(0, Requests).Select(_ => DrawChain(requests))]
         );
     }
+
+    private static string ZonePath(int zone) => $"r{zone / 2}/z{zone}";
+
+    private FaultDomain[] DrawDomains(Draws draws) =>
+        [
+            .. Enumerable.Range(0, Zones).Select(zone => new FaultDomain(ZonePath(zone), draws.Reliability(ZoneReliability))),
+            .. Enumerable
+                .Range(0, Zones / 2)
+                .Select(region => new FaultDomain($"r{region}", 1 - ((1 - draws.Reliability(ZoneReliability)) / 10))),
+        ];
 
     private Chain DrawChain(Draws draws)
     {

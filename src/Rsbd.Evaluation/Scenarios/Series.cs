@@ -3,7 +3,7 @@ using static Rsbd.Evaluation.Contenders.Contender;
 
 namespace Rsbd.Evaluation.Scenarios;
 
-/// <summary>The points of one of the paper's figures along one axis, and the algorithms that it compares.</summary>
+/// <summary>The points of one figure along one axis, and the algorithms that it compares. Figures 1 to 7 are the paper's.</summary>
 /// <param name="Name">The figure's number, with a letter where the figure has two axes.</param>
 /// <param name="Axis">What varies.</param>
 /// <param name="Points">Each value on the axis, and its scenario.</param>
@@ -13,6 +13,7 @@ internal sealed record Series(string Name, string Axis, (int X, Scenario Scenari
     private const string BySites = "Edge sites (count)";
     private const string ByRequests = "Requests (count)";
 
+    private const string ByTarget = "Target reliability (nines: 2 is 0.99)";
     private static readonly string[] Everyone = [Sbd, SbdOff, Pg, PgOff, Ei, Raba, OneByOne, Exact];
 
     private static readonly Problem Motivation = new(
@@ -31,19 +32,24 @@ internal sealed record Series(string Name, string Axis, (int X, Scenario Scenari
         ),
         new("4", BySites, Along([10, 15, 20, 25, 30], sites => new(sites)), Everyone),
         new("5", ByRequests, Along([10, 20, 30, 40, 50], requests => new(Requests: requests)), Everyone),
-        new(
-            "6",
-            "Target reliability (nines: 2 is 0.99)",
-            Along([2, 3, 4, 5, 6], nines => new() { Target = Nines(nines) }),
-            Everyone
-        ),
+        new("6", ByTarget, Along([2, 3, 4, 5, 6], nines => new() { Target = Nines(nines) }), Everyone),
         new("7a", ByRequests, Along([10, 20, 30, 40, 50], requests => new(Requests: requests)), [Sbd]),
         new("7b", BySites, Along([20, 22, 24, 26, 28, 30], sites => new(sites, Requests: 50)), [Sbd]),
+        new("8", ByTarget, Along([2, 3, 4, 5, 6], InZones), [Sbd, Pg, Exact, Joint, PgBlind, ExactBlind]),
     ];
 
     public static IReadOnlyList<int> Figures { get; } = [.. All.Select(series => series.Figure).Distinct()];
 
     public int Figure => Name[0] - '0';
+
+    /// <summary>Beyond the paper: small edge sites that share power and backhaul.</summary>
+    private static Scenario InZones(int nines) =>
+        new(Sites: 12, Requests: 10)
+        {
+            Target = Nines(nines),
+            Hardware = (0.995, 0.9997),
+            Zones = 4,
+        };
 
     private static double Nines(int count) => (double)(1 - new decimal(1, 0, 0, false, (byte)count));
 

@@ -32,7 +32,8 @@ internal sealed class Claims(Samples samples)
             ],
             5 => [CheapestThroughout()],
             6 => [AcceptsLess(Raba), AcceptsLess(OneByOne)],
-            _ => [GreatestLoad("7a", "50 requests, 30 sites", 50), GreatestLoad("7b", "50 requests, 20 sites", 20)],
+            7 => [GreatestLoad("7a", "50 requests, 30 sites", 50), GreatestLoad("7b", "50 requests, 20 sites", 20)],
+            _ => [],
         };
 
     private static Claim Figure(int figure, string statement, double paper, Interval ours, string format) =>

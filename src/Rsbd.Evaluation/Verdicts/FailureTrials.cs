@@ -13,12 +13,19 @@ namespace Rsbd.Evaluation.Verdicts;
 /// <param name="WorstScore">The lowest of any plan's observed less stated, in standard errors.</param>
 internal sealed record Availability(string Algorithm, double Target, int Plans, double Stated, double Observed, double WorstScore)
 {
-    /// <summary>A true figure falls this many standard errors short in about one plan of a million.</summary>
-    public bool Holds => WorstScore > -5;
+    /// <summary>A true figure is this many standard errors off in about one plan of a million.</summary>
+    private const double MostErrors = 5;
+
+    public bool WithDomains { get; init; }
+
+    /// <summary>The highest score of any plan. Null for a planner that states a lower bound, which may be beaten by any amount.</summary>
+    public double? BestScore { get; init; }
+
+    public bool Holds => WorstScore > -MostErrors && BestScore is null or < MostErrors;
 }
 
 /// <summary>
-/// Checks the promise itself, with no formula: fails sites and instances at random, and counts how often a chain still
+/// Checks the promise itself, with no formula: fails domains, sites and instances at random, and counts how often a chain still
 /// runs.
 /// </summary>
 internal static class FailureTrials
@@ -27,13 +34,16 @@ internal static class FailureTrials
 
     public static readonly double[] Targets = [0.9, 0.99, 0.999];
 
-    /// <summary>Sites and software of 0.9 to 0.99 fail often enough to count.</summary>
-    public static Availability Run(Contender contender, double target, long seed)
+    /// <summary>Zones, sites and software of 0.9 to 0.99 fail often enough to count.</summary>
+    public static Availability Run(Contender contender, double target, bool withDomains, long seed)
     {
-        var (sites, chains) = new Scenario(Sites: 12, Requests: 10) { Target = target, Reliability = (0.9, 0.99) }.Draw(
-            seed,
-            run: -1
-        );
+        var (sites, chains) = new Scenario(Sites: 12, Requests: 10)
+        {
+            Target = target,
+            Reliability = (0.9, 0.99),
+            Zones = withDomains ? 6 : 0,
+            ZoneReliability = (0.9, 0.99),
+        }.Draw(seed, run: -1);
         var trials = chains
             .Select(
                 (chain, i) =>
@@ -44,7 +54,7 @@ internal static class FailureTrials
             .Where(trial => trial.Stated > 0)
             .ToArray();
         return trials.Length == 0
-            ? new(contender.Name, target, 0, 0, 0, double.MinValue)
+            ? new(contender.Name, target, 0, 0, 0, double.MinValue) { WithDomains = withDomains }
             : new(
                 contender.Name,
                 target,
@@ -52,7 +62,11 @@ internal static class FailureTrials
                 trials.Average(trial => trial.Stated),
                 trials.Average(trial => trial.Observed),
                 trials.Min(trial => Score(trial.Stated, trial.Observed))
-            );
+            )
+            {
+                WithDomains = withDomains,
+                BestScore = contender.StatesTrueFigure ? trials.Max(trial => Score(trial.Stated, trial.Observed)) : null,
+            };
     }
 
     /// <summary>Observed less stated, in standard errors. The square root evens out the skew of counting rare failures.</summary>
@@ -60,15 +74,22 @@ internal static class FailureTrials
         2 * Math.Sqrt(Trials) * (Math.Asin(Math.Sqrt(1 - stated)) - Math.Asin(Math.Sqrt(1 - observed)));
 
     /// <summary>
-    /// The share of trials in which every VNF has a working instance on a working site. VNFs on one site share its fate.
+    /// The share of trials in which every VNF has a working instance on a working site. A site works unless it, or a domain around it, has failed.
     /// </summary>
     public static double Observe(Chain chain, SiteList sites, IReadOnlyList<Instances> instances, Draws draws)
     {
+        var domains = sites.Domains.Values.ToArray();
+        int Around(string site) =>
+            domains
+                .Index()
+                .Where(domain => $"{sites.Find(site)!.FaultDomain}/".StartsWith($"{domain.Item.Id}/", StringComparison.Ordinal))
+                .Sum(domain => 1 << domain.Index);
         var bySite = instances
             .GroupBy(entry => entry.Site)
             .Select(site =>
                 (
                     sites.Find(site.Key)!.Reliability,
+                    Domains: Around(site.Key),
                     Vnfs: site.SelectMany(entry => Enumerable.Repeat(entry.Vnf, entry.Count)).ToArray()
                 )
             )
@@ -77,10 +98,16 @@ internal static class FailureTrials
         var up = 0;
         for (var trial = 0; trial < Trials; trial++)
         {
-            var working = 0L;
-            foreach (var (reliability, vnfs) in bySite)
+            var failed = 0;
+            for (var d = 0; d < domains.Length; d++)
             {
-                foreach (var v in draws.Succeeds(reliability) ? vnfs : [])
+                failed |= draws.Succeeds(domains[d].Reliability) ? 0 : 1 << d;
+            }
+
+            var working = 0L;
+            foreach (var (reliability, around, vnfs) in bySite)
+            {
+                foreach (var v in draws.Succeeds(reliability) && (around & failed) == 0 ? vnfs : [])
                 {
                     working |= draws.Succeeds(chain.Vnfs[v].Reliability) ? 1L << v : 0;
                 }

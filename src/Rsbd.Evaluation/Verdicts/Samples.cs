@@ -13,7 +13,7 @@ internal sealed class Samples(OrderedDictionary<(string Series, int X, string Al
 
     public IEnumerable<Reading> Readings() =>
         from key in replays.Keys
-        from measure in Enum.GetValues<Measure>()
+        from measure in replays[key][0].Measures.Keys.Order()
         let interval = Interval.OfMean(this[key.Series, key.X, key.Algorithm, measure]).Map(value => Math.Round(value, 8))
         select new Reading(key.Series, key.X, key.Algorithm, measure, interval.Mean, interval.Low, interval.High);
 
