@@ -46,6 +46,15 @@ param otlpEndpoint string = ''
 @description('The alerts to deploy: all, none, or names with commas between them, such as poison,degraded.')
 param alerts string = 'all'
 
+@description('The resource id of an IoT hub whose devices are sites. Its connection events then become site reports. Empty is none.')
+param iotHubId string = ''
+
+@description('The hub\'s region, where it is not this deployment\'s.')
+param iotHubLocation string = ''
+
+@description('A hub has one Event Grid system topic at most. Name it if it has one already.')
+param iotHubTopic string = ''
+
 var tags = { 'azd-env-name': environmentName }
 var suffix = uniqueString(subscription().id, environmentName, location)
 
@@ -97,6 +106,24 @@ module app 'app.bicep' = {
       ...(empty(otlpEndpoint) ? {} : { OTEL_EXPORTER_OTLP_ENDPOINT: otlpEndpoint })
     }
   }
+}
+
+var hub = split(empty(iotHubId) ? '/subscriptions/${subscription().subscriptionId}/resourceGroups/rg-${environmentName}' : iotHubId, '/')
+var topicName = empty(iotHubTopic) ? 'evgt-rsbd-${suffix}' : iotHubTopic
+
+module hubTopic 'hub-topic.bicep' = if (!empty(iotHubId)) {
+  scope: resourceGroup(hub[2], hub[4])
+  params: { hubId: iotHubId, name: topicName, location: empty(iotHubLocation) ? location : iotHubLocation, tags: tags }
+}
+
+module hubAccess 'hub-access.bicep' = if (!empty(iotHubId)) {
+  scope: group
+  params: { storageName: storage.outputs.name, principalId: hubTopic!.outputs.principalId }
+}
+
+module hubEvents 'hub-events.bicep' = if (!empty(iotHubId)) {
+  scope: resourceGroup(hub[2], hub[4])
+  params: { topicName: topicName, name: 'rsbd-${suffix}', storageId: hubAccess!.outputs.storageId }
 }
 
 output RSBD_STORAGE string = storage.outputs.name

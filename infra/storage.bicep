@@ -3,7 +3,7 @@ param location string
 param tags object
 param allowSharedKeys bool
 
-var queueNames = ['sfc-requests', 'sfc-results', 'sfc-requests-poison', 'sfc-upkeep']
+var queueNames = ['sfc-requests', 'sfc-results', 'sfc-requests-poison', 'sfc-upkeep', 'sfc-sites']
 var tableNames = ['rsbd', 'rsbdevaluations']
 var packageContainer = 'app-package'
 var containerNames = [packageContainer, 'rsbd-evaluations']

@@ -68,6 +68,7 @@ internal static class Tool
             RequestCommands.Release(terminal),
             RequestCommands.Renew(terminal),
             PlacementsCommand.Create(terminal),
+            RebalanceCommand.Create(terminal),
             GatewaysCommand.Create(terminal),
             AuditCommand.Create(terminal),
             PoisonCommand.Create(terminal),

@@ -22,11 +22,24 @@ public static class Planner
             Algorithm.Joint => JointPlanner.Solve(model, ExactPlanner.Steps),
             _ => throw new ArgumentOutOfRangeException(nameof(algorithm)),
         };
-        return attempt.Plan ?? (Outcome)Diagnosis.Explain(problem, model, algorithm, attempt.Failure);
+        return attempt.Plan is not { } plan ? Diagnosis.Explain(problem, model, algorithm, attempt.Failure)
+            : problem.Replaced.Count == 0 ? plan
+            : KeepingSearch.Improve(model, algorithm, plan);
     }
 
     private static void CheckRunning(Problem problem)
     {
+        if (
+            problem.Replaced.Count > 0
+            && (problem.Running.Count > 0 || problem.Replaced.Any(entry => (uint)entry.Vnf >= problem.Chain.Vnfs.Length))
+        )
+        {
+            throw new ArgumentException(
+                "Replaced instances are of the chain's VNFs, and none is running beside them.",
+                nameof(problem)
+            );
+        }
+
         if (
             problem.Running.Count > 0
             && Plan.Of(problem.Chain, problem.Sites, problem.Running)

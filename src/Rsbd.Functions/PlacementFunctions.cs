@@ -25,6 +25,13 @@ public sealed class PlacementFunctions(PlacementService service)
         CancellationToken cancel
     ) => service.HandlePoisonAsync(message, cancel);
 
+    /// <summary>Takes in a report of a site's state.</summary>
+    [Function(nameof(Sites))]
+    public Task Sites(
+        [QueueTrigger(StorageNames.Sites, Connection = StorageNames.Connection)] QueueMessage message,
+        CancellationToken cancel
+    ) => service.HandleReportAsync(message, cancel);
+
     /// <summary>Answers a wake-up: sends owed results, ends leases and takes a turn at repairs.</summary>
     [Function(nameof(Upkeep))]
     public Task Upkeep(

@@ -2,6 +2,7 @@ using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Ledger;
+using Rsbd.Service.Reports;
 using Rsbd.Service.Requests;
 using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
@@ -16,6 +17,7 @@ public sealed partial class PlacementService
 {
     private readonly RequestHandler _requests;
     private readonly PoisonHandler _poison;
+    private readonly ReportHandler _reports;
     private readonly PoolUpkeep _upkeep;
     private readonly OutageRetry _outageRetry;
     private readonly Sweep _sweep;
@@ -47,7 +49,20 @@ public sealed partial class PlacementService
             logger
         );
         _poison = new(storage, Ledger, kept, _requests, _outageRetry, time, logger);
-        _upkeep = new(storage, Ledger, news, wakeUps, _outageRetry, time);
+
+        var book = new ReportBook(storage.Table, time, damage.Report);
+        var watcher = new SiteWatcher(storage, Ledger, book, time, logger);
+        _reports = new(Ledger, book, watcher, wakeUps, _outageRetry, time, logger);
+        _upkeep = new(
+            storage,
+            Ledger,
+            news,
+            wakeUps,
+            watcher,
+            new(storage.Table, Ledger, news, wakeUps, time, logger),
+            _outageRetry,
+            time
+        );
         _sweep = new(Ledger.Pools, _upkeep, _outageRetry, logger);
     }
 
@@ -62,6 +77,9 @@ public sealed partial class PlacementService
 
     /// <summary>Keeps a message from <c>sfc-requests-poison</c>, and answers it with its true state.</summary>
     public Task HandlePoisonAsync(QueueMessage message, CancellationToken cancel) => _poison.HandleAsync(message, cancel);
+
+    /// <summary>Takes in a report from <c>sfc-sites</c>, or logs and drops a bad one.</summary>
+    public Task HandleReportAsync(QueueMessage message, CancellationToken cancel) => _reports.HandleAsync(message, cancel);
 
     /// <summary>Does the job that a message from <c>sfc-upkeep</c> points to.</summary>
     public Task HandleUpkeepAsync(QueueMessage message, CancellationToken cancel)

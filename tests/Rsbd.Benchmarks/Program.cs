@@ -9,7 +9,7 @@ using Rsbd.Benchmarks;
 using Spectre.Console;
 
 // Arguments pick parts. None runs them all.
-string[] parts = ["grid", "cases", "real-sites", "domains", "extremes", "or-tools", "release"];
+string[] parts = ["grid", "cases", "real-sites", "domains", "rebalance", "extremes", "or-tools", "release"];
 if (args.Except(parts).Any())
 {
     Console.Error.WriteLine($"The parts are: {string.Join(", ", parts)}.");
@@ -57,6 +57,11 @@ if (Wanted("real-sites"))
 if (Wanted("domains"))
 {
     CaseByCase.Domains();
+}
+
+if (Wanted("rebalance"))
+{
+    Rebalancing.Run();
 }
 
 if (Wanted("extremes"))

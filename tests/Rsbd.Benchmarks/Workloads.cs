@@ -83,7 +83,7 @@ internal static class Workloads
             Enumerable.Range(0, vnfs).Select(v => new Vnf($"f{v}", random.Next(40, 101) + 0m, Between(random, low, high)))
         );
 
-    private static SiteList Sites(Random random, int count, Fill fill) =>
+    public static SiteList Sites(Random random, int count, Fill fill) =>
         new(
             Enumerable
                 .Range(0, count)

@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using Rsbd.Core;
+using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Load;
@@ -15,6 +16,9 @@ internal sealed record ChaosOptions(int Requests, int Disturbances, int Seed)
     public bool Kills { get; init; } = true;
 
     public bool FailsSites { get; init; } = true;
+
+    /// <summary>Whether sites fail and return by reports, gateways also send updates, and each disturbance ends with a rebalance.</summary>
+    public bool RunsItself { get; init; }
 
     /// <summary>Requests to a pool of their own that come first, and are not measured.</summary>
     public int WarmUp { get; init; }
@@ -35,6 +39,12 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
         var sites = Traffic.Sites(30, capacity: options.Requests * 2);
         await using var rig = await Rig.StartAsync(sites, options.Hosts);
         await rig.WarmUpAsync(options.WarmUp);
+        var automation = options.RunsItself ? new Automation(GraceSeconds: 1, RecoverSeconds: 2) : new();
+        await rig.Admin.Inventory.ConfigureAsync(
+            Request.DefaultPool,
+            settings => settings with { Automation = automation },
+            default
+        );
         var driver = new Driver(rig.Admin.Storage);
         var marks = Channel.CreateUnbounded<int>();
         var memory = new List<double>();
@@ -51,6 +61,11 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
             rig.Hosts[victim] = await HostProcess.StartAsync(rig.Storage);
         }
 
+        Task SetAsync(Site site, SiteState state) =>
+            options.RunsItself
+                ? rig.Admin.Inventory.ReportAsync(Request.DefaultPool, site.Id, state, default)
+                : rig.Admin.Inventory.SetStateAsync(Request.DefaultPool, site.Id, state, default);
+
         // The cheapest sites fail, since they hold the most. A kill follows at once, while the news is being sent.
         async Task DisturbAsync()
         {
@@ -60,23 +75,36 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
                 memory.Add((await rig.Hosts[0].ReportAsync()).Megabytes);
                 if (options.FailsSites)
                 {
-                    await rig.Admin.Inventory.SetStateAsync(Request.DefaultPool, cheapest[mark].Id, SiteState.Down, default);
-                    await rig.Admin.Inventory.SetStateAsync(Request.DefaultPool, cheapest[mark - 1].Id, SiteState.Up, default);
+                    await SetAsync(cheapest[mark], SiteState.Down);
+                    await SetAsync(cheapest[mark - 1], SiteState.Up);
                 }
 
                 await (options.Kills ? KillAsync(1 + (mark % 2)) : Task.CompletedTask);
+                if (options.RunsItself)
+                {
+                    await rig.Admin.Rebalances.RunAsync(
+                        await rig.Admin.Rebalances.ReadAsync(Request.DefaultPool, default),
+                        new(),
+                        null,
+                        default
+                    );
+                }
             }
         }
 
         var disturbing = Task.Run(DisturbAsync);
         var step = options.Requests / (options.Disturbances + 1);
-        var drive = await driver.RunAsync(options.Requests, new Traffic(options.Seed).Mixed, done =>
-        {
-            if (done % step == 0 && done / step <= options.Disturbances)
+        var drive = await driver.RunAsync(
+            options.Requests,
+            new Traffic(options.Seed) { Updates = options.RunsItself }.Mixed,
+            done =>
             {
-                marks.Writer.TryWrite(done / step);
+                if (done % step == 0 && done / step <= options.Disturbances)
+                {
+                    marks.Writer.TryWrite(done / step);
+                }
             }
-        });
+        );
         marks.Writer.Complete();
         await disturbing;
         await driver.DrainAsync();
@@ -97,7 +125,7 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
         var sites = (await rig.Admin.Inventory.SnapshotAsync(Request.DefaultPool, default)).Pool.Sites;
         return
         [
-            .. await GatewayView.FaultsAsync(rig.Admin, results, id => driver.Places[id].Chain!),
+            .. await GatewayView.FaultsAsync(rig.Admin, results, (id, version) => driver.Chains[(id, version)]),
             .. sites.Where(site => site.Used > site.Capacity).Select(site => $"{site.Id} is overfull."),
             .. sites
                 .Where(site => site.State == SiteState.Down && site.Used != default)

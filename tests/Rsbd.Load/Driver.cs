@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Rsbd.Cli.Gateway;
+using Rsbd.Core;
 using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Reports;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Load;
@@ -33,7 +35,7 @@ internal sealed partial class Driver(StorageAccount storage)
 
     public List<string> Results { get; } = [];
 
-    public Dictionary<string, Request> Places { get; } = [];
+    public Dictionary<(string Id, long Version), Chain> Chains { get; } = [];
 
     /// <param name="count">How many requests to send.</param>
     /// <param name="next">Gives each one.</param>
@@ -85,6 +87,8 @@ internal sealed partial class Driver(StorageAccount storage)
             (await storage.Queue(queue).GetPropertiesAsync()).Value.ApproximateMessagesCount;
         async Task<bool> IsBusyAsync() =>
             await DepthAsync(StorageNames.Requests) > 0
+            || await DepthAsync(StorageNames.Sites) > 0
+            || Watch.NextDue((await pool.SnapshotAsync(null, default))!) is not null
             || (await pool.HeadAsync(default))!.AsksForRepairs
             || await pool.OwedAsync(default).AnyAsync()
             || await DepthAsync(StorageNames.Results) > 0;
@@ -108,7 +112,7 @@ internal sealed partial class Driver(StorageAccount storage)
             _sentAt[mark] = Stopwatch.GetTimestamp();
             if (request.Chain is not null)
             {
-                Places[request.Id] = request;
+                Chains[(request.Id, request.Version ?? 1)] = request.Chain;
             }
 
             return request with

@@ -18,7 +18,7 @@ internal static class GatewayView
     public static async Task<List<string>> FaultsAsync(
         AdminClient admin,
         IReadOnlyCollection<Result> results,
-        Func<string, Chain> chainOf
+        Func<string, long, Chain> chainOf
     )
     {
         var faults = results
@@ -32,7 +32,7 @@ internal static class GatewayView
         var held = new SiteList(sites.Select(site => site.WithLoad(Core.Load.None)));
         foreach (var (id, result) in latest.Where(one => one.Value.Instances is not null))
         {
-            var chain = chainOf(id);
+            var chain = chainOf(id, result.Version ?? 1);
             Instances[] instances =
             [
                 .. result.Instances!.Select(entry => new Instances(

@@ -12,9 +12,11 @@ internal static class Measures
     {
         const int Requests = 10_000;
         const int Kills = 6;
-        var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(new(Requests, Kills, Seed: 1));
+        var (drive, calls, memory, peak, results, faults) = await Chaos.RunAsync(
+            new(Requests, Kills, Seed: 1) { RunsItself = true }
+        );
         Console.WriteLine(
-            $"Three hosts, {Requests} mixed requests, {Kills} kills and site failures: {drive.Lost} lost, "
+            $"Three hosts, {Requests} mixed requests, {Kills} kills, reported site failures and rebalances: {drive.Lost} lost, "
                 + $"{faults.Count} faults in the ledger"
         );
         Console.WriteLine($"  {Describe(drive, calls, Requests)}");

@@ -10,6 +10,9 @@ internal sealed class Traffic(int seed, string prefix = "r")
     private readonly List<Request> _sent = [];
     private readonly List<Request> _held = [];
 
+    /// <summary>Whether <see cref="Mixed"/> sends an update in place of one release in five.</summary>
+    public bool Updates { get; init; }
+
     public static Site[] Sites(int count, int capacity)
     {
         var random = new Random(count);
@@ -49,6 +52,13 @@ internal sealed class Traffic(int seed, string prefix = "r")
         if (roll < 10 && _sent.Count > 0)
         {
             return Repeat();
+        }
+
+        if (roll < 17 && _held.Count > 0 && Updates)
+        {
+            var update = Place() with { Id = _held[any].Id, Action = RequestAction.Update, Version = _sent.Count + 1 };
+            _sent[^1] = update;
+            return update;
         }
 
         if (roll < 50 && _held.Count > 0)

@@ -108,15 +108,20 @@ internal static class UpkeepMeasures
                     default
                 );
 
-            (string Name, Func<Task> Make)[] changes = [("placements", () => SendAllAsync(
-                        new()
-                        {
-                            Id = "",
-                            Chain = Tiny,
-                            ReplyTo = "gw",
-                            LeaseSeconds = 3600,
-                        }
-                    )), ("renewals", () => SendAllAsync(new() { Id = "", Action = RequestAction.Renew })), ("a site's failure", () => rig.Admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default)), ("releases", () => SendAllAsync(new() { Id = "", Action = RequestAction.Release }))];
+            var place = new Request
+            {
+                Id = "",
+                Chain = Tiny,
+                ReplyTo = "gw",
+                LeaseSeconds = 3600,
+            };
+            (string Name, Func<Task> Make)[] changes =
+            [
+                ("placements", () => SendAllAsync(place)),
+                ("renewals", () => SendAllAsync(new() { Id = "", Action = RequestAction.Renew })),
+                ("a site's failure", () => rig.Admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default)),
+                ("releases", () => SendAllAsync(new() { Id = "", Action = RequestAction.Release })),
+            ];
             foreach (var (name, make) in changes)
             {
                 var queue = rig.Admin.Storage.Queue(StorageNames.ResultsOf("gw"));

@@ -20,6 +20,13 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
     {
         Selector = Selector.Parse("edge"),
     };
+    private static readonly Chain Grown = new(Pair.Target, [new("firewall", 95m, 0.9999)]);
+    private static readonly QueueMessage DownReport = QueuesModelFactory.QueueMessage(
+        "report",
+        "receipt",
+        Report("a", "down"),
+        1
+    );
     private static readonly QueueMessage Resend = QueuesModelFactory.QueueMessage("job", "receipt", """{"resend":"m"}""", 1);
 
     private static readonly QueueMessage WakeUp = QueuesModelFactory.QueueMessage("job", "receipt", """{"pool":"default"}""", 1);
@@ -140,6 +147,27 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
         {
             Before = PlaceHungryAsync,
         },
+        ["update"] = Message(Update("kept", 2, Grown), "kept 2 Accepted"),
+        ["rejected update"] = Message(Update("kept", 2, new(0.9, [new("f", 9999m, 1)])), "kept 1 Accepted"),
+        ["report"] = new((process, _) => process.Service.HandleReportAsync(DownReport, default), "kept 2 Accepted")
+        {
+            Before = world => world.AutomateAsync(new(GraceSeconds: 30)),
+        },
+        ["wake-up for a grace"] = new((process, _) => process.Service.HandleUpkeepAsync(WakeUp, default), "kept 2 Accepted")
+        {
+            Before = world => world.ReportAsync("a", "down"),
+            Wait = TimeSpan.FromMinutes(3),
+        },
+        ["rebalance"] = Operator(RebalanceAsync, "kept 3 Accepted") with { Before = FailAndReturnAsync },
+        ["wake-up for a rebalance"] = new((process, _) => process.Service.HandleUpkeepAsync(WakeUp, default), "kept 3 Accepted")
+        {
+            Before = async world =>
+            {
+                await world.AutomateAsync(new(Rebalance: true));
+                await FailAndReturnAsync(world);
+            },
+            Lasts = TimeSpan.FromMinutes(5),
+        },
         ["add gateway"] = Operator(admin => admin.Gateways.AddAsync("gw", TimeSpan.FromDays(1), default), "kept 1 Accepted"),
     };
 
@@ -225,6 +253,13 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
     {
         await AddDetailsAsync(world);
         await world.CommitAllAsync([Place("hungry", Hungry)]);
+    }
+
+    private static async Task FailAndReturnAsync(World world)
+    {
+        await world.SetAsync("a", SiteState.Down);
+        await world.UpkeepAsync();
+        await world.SetAsync("a", SiteState.Up);
     }
 
     private static async Task DegradeAsync(World world)
@@ -336,15 +371,16 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
 
         var answers = await world.ResultsAsync(scene.Gateway);
         Assert.True(scene.Request is null || answers.Any(answer => answer.Id == scene.Request.Id), "The request has no answer.");
-        await world.PassAsync(TimeSpan.FromMinutes(2));
+        await world.PassAsync(scene.Lasts);
 
-        await world.AssertSoundAsync(id =>
-            id switch
-            {
-                "filler" => Filler,
-                "hungry" => Hungry,
-                _ => Pair,
-            }
+        await world.AssertSoundAsync(
+            (id, version) =>
+                id switch
+                {
+                    "filler" => Filler,
+                    "hungry" => Hungry,
+                    _ => version == 1 ? Pair : Grown,
+                }
         );
         Assert.All(await world.SitesAsync(), site => Assert.True(site.State != SiteState.Down || site.Used == default));
         Assert.Matches(
@@ -373,6 +409,9 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
         public Func<World, Task> Before { get; init; } = _ => Task.CompletedTask;
 
         public TimeSpan Wait { get; init; }
+
+        /// <summary>How long the wake-ups may take to finish it.</summary>
+        public TimeSpan Lasts { get; init; } = TimeSpan.FromMinutes(2);
 
         /// <summary>An operator's command reports a fault, and is run again.</summary>
         public bool IsCommand { get; init; }

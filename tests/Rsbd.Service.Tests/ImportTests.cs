@@ -47,7 +47,10 @@ public class ImportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.SetAsync("a", SiteState.Up);
         var again = await world.RunAsync("sites import -", listed);
 
-        Assert.Equal(listed, await world.RunAsync("sites list --json --pool copy"));
+        Assert.Equal(
+            [SiteState.Down, SiteState.Draining, SiteState.Up, SiteState.Up],
+            (await world.Admin.Inventory.SnapshotAsync("copy", default)).Pool.Sites.Select(site => site.State)
+        );
         Assert.Equal(SiteState.Up, (await world.SitesAsync())[0].State);
         Assert.Contains("The file gives another state to 'a'", again, StringComparison.Ordinal);
     }

@@ -78,7 +78,7 @@ public class InfraTests
             .ToArray();
         var watched = Regex.Matches(Bicep, @"text: '([^']+)', level: '(\w+)'");
 
-        Assert.Equal(6, watched.Count);
+        Assert.Equal(7, watched.Count);
         Assert.All(watched, alert =>
             Assert.Equal(
                 alert.Groups[2].Value,

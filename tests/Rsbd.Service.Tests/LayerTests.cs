@@ -11,10 +11,10 @@ public class LayerTests
     /// <summary>Each project's folders, and the files at its top, lowest first.</summary>
     private static readonly Dictionary<string, string> Layers = new()
     {
-        ["Rsbd.Core"] = "Model Planning Pg Sbd Exact Diagnosing Planner",
+        ["Rsbd.Core"] = "Model Planning Pg Sbd Exact Diagnosing Rebalancing Planner Rebalancer",
         ["Rsbd.Evaluation"] = "Csv Contenders Scenarios Verdicts SuiteOptions SuiteResult Suite Reporting",
         ["Rsbd.Service"] =
-            "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Upkeep Requests PlacementService",
+            "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Reports Rebalancing Upkeep Requests PlacementService",
         ["Rsbd.Functions"] = "Schedules Evaluating EvaluationFunction PlacementFunctions StorageSetup TelemetrySetup Services",
         ["Rsbd.Cli"] = "Embedded UnreachableServiceException ExitCodes Files Admin Gateway Hosting Output Commands Tool",
     };

@@ -13,11 +13,12 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private readonly Random _random = new(5);
     private readonly Dictionary<string, Request> _places = [];
     private readonly Dictionary<string, Entry> _model = [];
+    private readonly Dictionary<(string Id, long Version), Chain> _updates = [];
     private readonly HashSet<Status> _statuses = [];
     private readonly string _answers = new('0', 32);
     private bool _isReal;
 
-    /// <param name="isReal">Whether the sites and chains have resources, labels, positions and fault domains.</param>
+    /// <param name="isReal">Whether the sites and chains have resources, labels, positions and fault domains, and the steps include updates, reports and rebalancing.</param>
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -26,6 +27,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         _isReal = isReal;
         var world = await azurite.WithPoolAsync([.. Enumerable.Range(0, 6).Select(DrawSite)]);
         world.Hosts.Add(world.NewService());
+        await world.AutomateAsync(isReal ? new(GraceSeconds: 12, RecoverSeconds: 22, Rebalance: true) : new());
         var hosts = world.Hosts;
         await world.Storage.Queue(StorageNames.WaiterPrefix + _answers).CreateAsync();
         for (var step = 0; step < (TestDepth.IsFull ? 1200 : 250); step++)
@@ -33,7 +35,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             var host = hosts[_random.Next(2)];
             var site = _random.Next(6);
             await (
-                _random.Next(isReal ? 106 : 100) switch
+                _random.Next(isReal ? 132 : 100) switch
                 {
                     < 35 => PlaceAsync(world, host, DrawPlace($"p{step}")),
                     < 45 => SendAsync(world, host, _places.GetValueOrDefault(AnyId(live: false)) ?? Release("nobody")),
@@ -49,7 +51,13 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                     < 97 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Up, default),
                     < 103 => world.Admin.Inventory.ImportAsync(Pool, [DrawSite(site)], default),
                     < 105 => world.RateAsync(new FaultDomain(Zones[site % Zones.Length], 1 - (_random.Next(1, 20) / 1e5))),
-                    _ => world.Admin.Domains.SetStateAsync(Pool, new(Zones[0], (SiteState)_random.Next(3)), default),
+                    < 106 => world.Admin.Domains.SetStateAsync(Pool, new(Zones[0], (SiteState)_random.Next(3)), default),
+                    < 118 => UpdateAsync(world, host, AnyId(live: _random.Next(8) > 0)),
+                    < 129 => host.HandleReportAsync(
+                        world.Message(Report($"s{site}", _random.Next(3) == 0 ? "down" : "up")),
+                        default
+                    ),
+                    _ => RebalanceAsync(world.Admin),
                 }
             );
             if (step % 5 == 0)
@@ -127,6 +135,14 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         return SendAsync(world, host, place);
     }
 
+    /// <summary>Versions come in any order, and one that comes again has the same content.</summary>
+    private Task UpdateAsync(World world, PlacementService host, string id)
+    {
+        var version = _random.Next(2, 7);
+        _updates.TryAdd((id, version), DrawPlace(id).Chain!);
+        return SendAsync(world, host, Update(id, version, _updates[(id, version)]));
+    }
+
     private async Task SendAsync(World world, PlacementService host, Request request)
     {
         var before = _model.GetValueOrDefault(request.Id);
@@ -147,15 +163,28 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                     ? Entry.Ended(Status.Rejected, now)
                     : new(null, now.AddSeconds(request.LeaseSeconds ?? 1e9))
             ),
-            (RequestAction.Renew, null) => ([Status.Invalid], null),
+            (RequestAction.Renew or RequestAction.Update, null) => ([Status.Invalid], null),
             (_, { End: { } end }) => ([end], before),
+            (RequestAction.Update, _) when request.Version > before.Decided => (
+                [Status.Accepted, Status.Rejected],
+                before with
+                {
+                    Decided = request.Version!.Value,
+                    Runs = answer.Status == Status.Accepted ? request.Version.Value : before.Runs,
+                }
+            ),
+            (RequestAction.Update, _) when request.Version == before.Decided && before.Runs < before.Decided => (
+                [Status.Rejected],
+                before
+            ),
             (RequestAction.Release, _) => ([Status.Released], Entry.Ended(Status.Released, now)),
             (_, _) => (
                 (Status[])[Status.Accepted, Status.Degraded],
-                request.Action == RequestAction.Renew ? new(null, now.AddSeconds(105)) : before
+                request.Action == RequestAction.Renew ? before with { Due = now.AddSeconds(105) } : before
             ),
         };
         Assert.Contains(answer.Status, allowed);
+        Assert.True(answer.Instances is null || answer.Version == after!.Runs);
         if (after is not null)
         {
             _model[request.Id] = after;
@@ -185,7 +214,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private async Task CheckAsync(World world)
     {
         await world.UpkeepAsync();
-        await world.AssertSoundAsync(id => _places[id].Chain!);
+        await world.AssertSoundAsync((id, version) => version == 1 ? _places[id].Chain! : _updates[(id, version)]);
         var latest = GatewayView.Latest(world.Seen);
         var sites = await world.SitesAsync();
         Assert.Equal(
@@ -196,7 +225,13 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         _statuses.UnionWith(latest.Values.Select(result => result.Status));
 
         // By brute force, no chain is left degraded, stopped or on a draining site while any plan would do better.
-        foreach (var placement in await world.Admin.Placements.ListAsync(Pool, withEnded: false, default))
+        // A site in its grace keeps its chains and takes none, which the oracle does not know, so it waits until there is none.
+        var pool = (await world.Admin.Inventory.SnapshotAsync(Pool, default)).Pool;
+        foreach (
+            var placement in pool.Suspects.Length == 0
+                ? await world.Admin.Placements.ListAsync(Pool, withEnded: false, default)
+                : []
+        )
         {
             RepairOracle.AssertNothingBetterExists(sites, placement);
         }
@@ -206,6 +241,11 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     /// <param name="Due">When it expires, or is forgotten.</param>
     private sealed record Entry(Status? End, DateTimeOffset Due)
     {
+        /// <summary>The highest version that has been decided, and that which runs.</summary>
+        public long Decided { get; init; } = 1;
+
+        public long Runs { get; init; } = 1;
+
         public bool IsLive => End is null;
 
         public static Entry Ended(Status end, DateTimeOffset now) => new(end, now.AddDays(14));

@@ -6,7 +6,7 @@ using static Rsbd.Service.Tests.Support.World;
 namespace Rsbd.Service.Tests;
 
 /// <summary>
-/// A table as format 1 stored it, with every kind of row, must open in every later version. The fixture is never edited:
+/// A table as each format stored it must open in every later version. The fixtures are never edited:
 /// each line is a row, and each column its type and value.
 /// </summary>
 public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
@@ -16,15 +16,12 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
     [Fact]
     public async Task Format_1_opens_whole_and_carries_on()
     {
-        var world = azurite.Empty();
-        world.Now = new(2026, 12, 21, 0, 0, 0, TimeSpan.Zero);
-        await world.Storage.CreateMissingAsync(default);
-        await Task.WhenAll(Lines("format-1.jsonl").Select(line => world.Storage.Table.AddEntityAsync(Row(line))));
+        var world = await LoadAsync("format-1.jsonl");
 
         var placements = await world.Admin.Placements.ListAsync(Pool, withEnded: true, default);
         Assert.Equal(
             Lines("format-1.results.jsonl"),
-            placements.Select(placement => Messages.Json.Write(placement.ToResult(Pool)))
+            placements.Select(placement => Messages.Json.Write(placement.ToResult(Pool) with { Version = null }))
         );
         Assert.Equal(new(Algorithm.Exact, 2, 0.05), (await world.Admin.Inventory.SnapshotAsync(Pool, default)).Pool.Settings);
         Assert.Equal([0m, 20, 10, 0], await world.UsedAsync());
@@ -43,6 +40,41 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         await world.SweepAsync();
         Assert.Single(await world.Admin.Placements.ListAsync(Pool, withEnded: true, default));
         Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
+    }
+
+    [Fact]
+    public async Task Format_2_opens_whole_and_carries_on()
+    {
+        var world = await LoadAsync("format-2.jsonl");
+
+        var placements = await world.Admin.Placements.ListAsync(Pool, withEnded: true, default);
+        var pool = (await world.Admin.Inventory.SnapshotAsync(Pool, default)).Pool;
+        var quay = pool.Sites.Find("quay")!;
+        Assert.Equal(
+            Lines("format-2.results.jsonl"),
+            placements.Select(placement => Messages.Json.Write(placement.ToResult(Pool)))
+        );
+        Assert.Equal((true, 3), (placements[0].IsPinned, placements[1].Rejected!.Version));
+        Assert.Equal((9, 60), (pool.Sites.Domains.Count, pool.Settings.Automation.GraceSeconds));
+        Assert.Equal(
+            ("gpu 1, memory 64Gi", "amd64", -37.816, "west/substation-1"),
+            ($"{quay.Resources}", quay.Labels["arch"], quay.Position!.Latitude, quay.FaultDomain)
+        );
+
+        // The site in its grace goes down, and the camera is repaired within its limits.
+        world.Now += TimeSpan.FromMinutes(10);
+        var repaired = Assert.Single(await world.SweepAsync(), news => news.Id == "camera");
+        Assert.DoesNotContain(repaired.Instances!, entry => entry.Site == "quay");
+        Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
+    }
+
+    private async Task<World> LoadAsync(string fixture)
+    {
+        var world = azurite.Empty();
+        world.Now = new(2026, 12, 21, 0, 0, 0, TimeSpan.Zero);
+        await world.Storage.CreateMissingAsync(default);
+        await Task.WhenAll(Lines(fixture).Select(line => world.Storage.Table.AddEntityAsync(Row(line))));
+        return world;
     }
 
     private static string[] Lines(string name) =>

@@ -1,4 +1,5 @@
 using Rsbd.Service.Ledger;
+using Rsbd.Service.Reports;
 using Rsbd.Service.Requests;
 using Rsbd.Service.Storage;
 using Rsbd.Service.Upkeep;
@@ -24,8 +25,9 @@ internal sealed class AdminClient
         var editor = new PoolEditor(storage.Table, Ledger, wakeUps, time);
         var recount = new Recount(Ledger);
         var mender = new SiteMender(storage.Table, Ledger, recount);
-        Inventory = new(storage, Ledger, editor, recount, mender);
-        Domains = new(Ledger, Inventory);
+        Inventory = new(storage, Ledger, editor, recount, mender, new ReportBook(storage.Table, time, onDamage), time);
+        Domains = new(Ledger, Inventory, time);
+        Rebalances = new(storage.Table, Ledger, editor, wakeUps, time);
         Placements = new(Ledger, editor, time);
         PoolRemover = new(storage.Table, Ledger, Inventory, time);
         Audit = new(
@@ -49,6 +51,8 @@ internal sealed class AdminClient
     public DomainAdmin Domains { get; }
 
     public PlacementAdmin Placements { get; }
+
+    public RebalanceAdmin Rebalances { get; }
 
     public PoolRemover PoolRemover { get; }
 

@@ -5,6 +5,7 @@ using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Repairs;
+using Rsbd.Service.Reports;
 using Rsbd.Service.Requests;
 using Rsbd.Service.Storage;
 using Rsbd.Service.Upkeep;
@@ -55,6 +56,13 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
         found.AddRange(await index.FindAsync(cancel));
         await FindInPoolListAsync(pool, found, cancel);
         await FindInUpkeepRowsAsync(found, cancel);
+
+        // The ledger has the site's last verdict, and its next report starts from that.
+        await new ReportBook(Table, TimeProvider.System, damage =>
+            found.Add(Damage.Mendable(damage, Deleting(Table, damage, cancel)))
+        )
+            .AllAsync(pool, cancel)
+            .CountAsync(cancel);
         await FindInOtherRowsAsync(found, cancel);
         return found;
     }
@@ -187,7 +195,10 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
     private async Task FindInUpkeepRowsAsync(List<Damage> found, CancellationToken cancel)
     {
         var wakeUps = Table.InPartitionAsync(Keys.WakeUps, cancel).Where(row => WakeUps.TimesIn(row) is null);
-        var locks = Table.InPartitionAsync(Keys.RepairLocks, cancel).Where(row => RepairLocks.UntilOf(row) is null);
+        var locks = Table
+            .InPartitionAsync(Keys.RepairLocks, cancel)
+            .Concat(Table.InPartitionAsync(Keys.RebalanceLocks, cancel))
+            .Where(row => PoolLocks.UntilOf(row) is null);
         await foreach (var damage in wakeUps.Concat(locks).Select(row => new DamagedRow(row, DamagedRow.BadValue("time"))))
         {
             found.Add(Damage.Mendable(damage, Deleting(Table, damage, cancel)));

@@ -5,6 +5,7 @@ using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Repairs;
+using Rsbd.Service.Settings;
 
 namespace Rsbd.Cli.Admin;
 
@@ -49,7 +50,7 @@ internal sealed record DomainImport(Pool Before, bool CreatesPool, IReadOnlyList
 }
 
 /// <summary>An operator's changes to a pool's fault domains.</summary>
-internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory)
+internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory, TimeProvider time)
 {
     public async Task<DomainImport> PreviewAsync(string pool, IReadOnlyList<DomainEntry> entries, CancellationToken cancel)
     {
@@ -82,7 +83,11 @@ internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory)
     {
         var before = (await inventory.ReadAsync(pool, cancel)).Pool;
         return before.Sites.Any(site => DomainState.Holds(wanted.Domain, site))
-            ? await inventory.EditAsync(before, () => DomainSetting.SetAsync(ledger, pool, wanted, cancel), cancel)
+            ? await inventory.EditAsync(
+                before,
+                () => DomainSetting.SetAsync(ledger, pool, wanted with { At = time.Now() }, cancel),
+                cancel
+            )
             : throw new BadInputException(
                 $"No site of the pool '{pool}' is in the fault domain '{wanted.Domain}'. 'rsbd domains list' shows the domains."
             );

@@ -35,7 +35,9 @@ internal static class HeadMender
         row.RowKey[..Math.Min(2, row.RowKey.Length)] switch
         {
             Keys.Domains => Formats.Latest,
-            Keys.Sites => SiteRow.From(row).Details == SiteDetails.None ? Formats.First : Formats.Latest,
+            Keys.Sites => SiteRow.From(row) is var site && site.Details == SiteDetails.None && site.Standing?.Report is null
+                ? Formats.First
+                : Formats.Latest,
             Keys.Placements => PlacementRow.From(row, onDamage: _ => { }) is { } read
                 ? Formats.Of(read.Placement)
                 : Formats.Latest,

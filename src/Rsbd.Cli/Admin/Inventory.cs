@@ -5,6 +5,8 @@ using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Repairs;
+using Rsbd.Service.Reports;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Admin;
@@ -13,7 +15,15 @@ namespace Rsbd.Cli.Admin;
 internal sealed record Edit(Pool Before, Snapshot After, RepairCount Repairs);
 
 /// <summary>An operator's changes to a pool's sites and settings.</summary>
-internal sealed class Inventory(StorageAccount storage, TableLedger ledger, PoolEditor editor, Recount recount, SiteMender mender)
+internal sealed class Inventory(
+    StorageAccount storage,
+    TableLedger ledger,
+    PoolEditor editor,
+    Recount recount,
+    SiteMender mender,
+    ReportBook reports,
+    TimeProvider time
+)
 {
     public Task<Snapshot> SnapshotAsync(string pool, CancellationToken cancel) =>
         ledger.Reader(pool).ExistingSnapshotAsync(cancel);
@@ -48,22 +58,59 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         return edit;
     }
 
-    public async Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel)
+    public Task<Edit> SetStateAsync(string pool, string id, SiteState state, CancellationToken cancel) =>
+        SetStatesAsync(pool, [id], state, cancel);
+
+    /// <summary>Sets all of the sites before any repair starts. Where one is unknown, none is set.</summary>
+    public async Task<Edit> SetStatesAsync(string pool, IReadOnlyList<string> ids, SiteState state, CancellationToken cancel)
     {
         var before = (await ReadAsync(pool, cancel)).Pool;
-        if (before.UnreadableSites.ContainsKey(id))
+        var isDamaged = ids.Distinct().ToLookup(before.UnreadableSites.ContainsKey);
+        string[] sound = [.. isDamaged[false].Select(id => SiteOf(before, id).Id)];
+
+        Change? Set(Pool now, string[] some) =>
+            some.Select(id => SiteOf(now, id))
+                .Where(site => now.StandingOf(site).Needs(state))
+                .ToDictionary(site => site.Id, site => now.StandingOf(site).SetTo(state, time.Now()))
+                is { Count: > 0 } changed
+                ? new Change.PutStandings(changed)
+                : null;
+
+        async Task SetAllAsync()
         {
-            return await EditAsync(
-                before,
-                () => mender.AmendSitesAsync(pool, [(id, row => row with { State = state })], cancel),
-                cancel
+            await Task.WhenAll(
+                sound.Chunk(Limits.MaxPlanSites).Select(some => ledger.ChangeAsync(pool, now => Set(now.Pool, some), cancel))
             );
+            if (isDamaged[true].Any())
+            {
+                await mender.AmendSitesAsync(
+                    pool,
+                    isDamaged[true].Select(id => (id, (Func<SiteRow, SiteRow>)(row => row with { State = state }))),
+                    cancel
+                );
+            }
         }
 
-        SiteOf(before, id);
-        return await ChangeAsync(before, now => Set(SiteOf(now, id)), cancel);
+        return await EditAsync(before, SetAllAsync, cancel);
+    }
 
-        Change? Set(Site site) => site.State == state ? null : new Change.PutSites([site with { State = state }]);
+    /// <summary>Sends a report as monitoring does, once it is known to name a site.</summary>
+    public async Task ReportAsync(string pool, string id, SiteState state, CancellationToken cancel)
+    {
+        var known = (await ReadAsync(pool, cancel)).Pool;
+        var site = known.UnreadableSites.ContainsKey(id) ? id : SiteOf(known, id).Id;
+        await storage.SendAsync(
+            StorageNames.Sites,
+            Json.Write(
+                new
+                {
+                    site,
+                    state,
+                    pool,
+                }
+            ),
+            cancel
+        );
     }
 
     public async Task<Edit> ConfigureAsync(string pool, Func<PoolSettings, PoolSettings> set, CancellationToken cancel) =>
@@ -78,7 +125,9 @@ internal sealed class Inventory(StorageAccount storage, TableLedger ledger, Pool
         // Asked first, so that a removal whose reply was lost does not then report the site as unknown.
         var before = (await ReadAsync(pool, cancel)).Pool;
         SiteOf(before, id);
-        return await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
+        var edit = await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
+        await reports.ForgetAsync(pool, id, cancel);
+        return edit;
     }
 
     /// <param name="pool">The pool.</param>

@@ -15,12 +15,12 @@ internal sealed class PoolEditor(TableClient table, TableLedger ledger, WakeUps 
     /// <summary>Every chain is tried before the command returns. Those that need long searches are left to the app.</summary>
     private static readonly TurnLimits RepairLimits = new(Untried: TimeSpan.MaxValue, Hard: TimeSpan.FromSeconds(5));
 
-    private readonly RepairLocks _locks = new(table, time);
+    private readonly PoolLocks _locks = PoolLocks.ForRepairs(table, time);
 
     /// <summary>Makes a change, and leaves any repairs to the app.</summary>
     public async Task<T> ChangeAsync<T>(string pool, Func<Task<T>> change, CancellationToken cancel)
     {
-        await wakeUps.WakeAfterAsync(pool, RepairLocks.Length, cancel);
+        await wakeUps.WakeAfterAsync(pool, PoolLocks.RepairLength, cancel);
         var outcome = await change();
         await wakeUps.WakeNowAsync(pool, cancel);
         return outcome;

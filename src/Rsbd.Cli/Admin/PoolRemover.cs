@@ -140,7 +140,22 @@ internal sealed class PoolRemover(TableClient table, TableLedger ledger, Invento
 
     private async Task UnlistAsync(PoolReader reader, CancellationToken cancel)
     {
-        foreach (var partition in new[] { Keys.WakeUps, Keys.RepairLocks, Keys.Pools })
+        await foreach (var report in table.InPartitionAsync(Keys.Reports(reader.Pool), cancel))
+        {
+            await table.DeleteEntityAsync(report.PartitionKey, report.RowKey, cancellationToken: cancel);
+        }
+
+        foreach (
+            var partition in new[]
+            {
+                Keys.WakeUps,
+                Keys.RepairLocks,
+                Keys.RebalanceLocks,
+                Keys.Rebalances,
+                Keys.Listening,
+                Keys.Pools,
+            }
+        )
         {
             await table.DeleteEntityAsync(partition, Keys.Encode(reader.Pool), cancellationToken: cancel);
         }

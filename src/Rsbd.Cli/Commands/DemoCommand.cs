@@ -43,7 +43,7 @@ internal static class DemoCommand
         terminal.Say("", "1. An operator imports the edge sites.");
         var sites = SiteFile.Parse(Sample("sites.csv")).Sites;
         await admin.Inventory.ImportAsync(Pool, sites, cancel);
-        terminal.SiteTable(sites);
+        terminal.SiteTable(Service.Deciding.Pool.Empty(Pool), sites);
 
         terminal.Say(
             "",

@@ -86,7 +86,7 @@ internal static class DomainsCommand
     {
         var wanted = new DomainState(PathOf(context), context.Read(CommonOptions.State, Values.Choice<SiteState>));
         var edit = await context.Admin.Domains.SetStateAsync(context.Pool, wanted, context.Cancel);
-        var changed = wanted.Outstanding(edit.Before.Sites).Count();
+        var changed = wanted.Outstanding(edit.Before).Count();
         var state = Words.Of(wanted.State);
         context.Show(
             edit,

@@ -21,18 +21,14 @@ internal static class PoolCommand
             new ToolCommand("show", "Show a pool's settings and totals.", "rsbd pool show --pool harbour")
                 .OnPool()
                 .Does(terminal, async context =>
-                    context.Terminal.Pools([(await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool])
+                    context.Terminal.Pool((await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool)
                 ),
             new ToolCommand(
                 "set",
                 "Change a pool's settings. Placements that exist stay as they are.",
                 "rsbd pool set --algorithm exact --max-per-site 2"
             )
-            {
-                SettingOptions.Algorithm,
-                SettingOptions.MaxPerSite,
-                SettingOptions.OverAllocation,
-            }
+                .With(SettingOptions.All)
                 .OnPool()
                 .Does(terminal, SetAsync),
             new ToolCommand("list", "List the pools.", "rsbd pool list").OnStorage().Does(terminal, ListAsync),
@@ -50,23 +46,24 @@ internal static class PoolCommand
 
     private static async Task SetAsync(CommandContext context)
     {
-        if (
-            (
-                context.Get(SettingOptions.Algorithm)
-                ?? context.Get(SettingOptions.MaxPerSite)
-                ?? context.Get(SettingOptions.OverAllocation)
-            )
-            is null
-        )
+        if (SettingOptions.All.All(option => context.Get(option) is null))
         {
-            throw new BadInputException("Give a setting to change: --algorithm, --max-per-site or --over-allocation.");
+            throw new BadInputException(
+                $"Give a setting to change: {string.Join(", ", SettingOptions.All.Select(option => option.Name))}."
+            );
         }
 
-        var edit = await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel);
+        var plan = SettingOptions.Read(context);
+        var automate = SettingOptions.ReadAutomation(context);
+        var edit = await context.Admin.Inventory.ConfigureAsync(
+            context.Pool,
+            old => plan(old) with { Automation = automate(old.Automation) },
+            context.Cancel
+        );
         context.Terminal.Say(
             edit.Before.Settings == edit.After.Pool.Settings ? "Nothing changed: the pool already had these settings." : null
         );
-        context.Terminal.Pools([edit.After.Pool]);
+        context.Terminal.Pool(edit.After.Pool);
     }
 
     /// <summary>The pool is never left to the default, since that is the one that a slip would hurt most.</summary>

@@ -118,10 +118,10 @@ internal static class RequestCommands
                 .OfType<Request>()
                 .Select(request => request with { DryRun = request.DryRun || context.Get(DryRun) }),
         ];
-        if (Array.Find(requests, request => request is { DryRun: true, Action: not RequestAction.Place }) is { } change)
+        if (Array.Find(requests, request => request is { DryRun: true, Chain: null }) is { } change)
         {
             throw new BadInputException(
-                $"--dry-run goes with the action place alone, and '{change.Id}' is a {Words.Of(change.Action)}. Nothing was sent."
+                $"--dry-run goes with the action place or update alone, and '{change.Id}' is a {Words.Of(change.Action)}. Nothing was sent."
             );
         }
 

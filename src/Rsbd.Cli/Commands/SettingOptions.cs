@@ -26,20 +26,84 @@ internal static class SettingOptions
         HelpName = "F",
     };
 
+    private static readonly Option<string> Grace = new("--grace-seconds")
+    {
+        Description = "How long a site that is reported down keeps its chains",
+        HelpName = "SECONDS",
+    };
+
+    private static readonly Option<string> Recover = new("--recover-seconds")
+    {
+        Description = "How long a site that reports took down must stay reported up before it returns",
+        HelpName = "SECONDS",
+    };
+
+    private static readonly Option<string> Silence = new("--silence-seconds")
+    {
+        Description = "How long a site that has reported may be silent before it counts as reported down; 0 is off",
+        HelpName = "SECONDS",
+    };
+
+    private static readonly Option<string> MaxAutoDown = new("--max-auto-down")
+    {
+        Description = "Where more than this share of the sites are reported down, reports take no more down",
+        HelpName = "F",
+    };
+
+    private static readonly Option<string> Rebalance = new("--rebalance")
+    {
+        Description = "Whether to rebalance after a site returns",
+        HelpName = "on|off",
+    };
+
+    private enum Switch
+    {
+        On,
+        Off,
+    }
+
+    public static Option<string>[] All =>
+        [Algorithm, MaxPerSite, OverAllocation, Grace, Recover, Silence, MaxAutoDown, Rebalance];
+
     /// <summary>Checks the options now, and gives what they do to any settings.</summary>
     public static Func<PoolSettings, PoolSettings> Read(CommandContext context)
     {
         var algorithm = context.Read<Algorithm?>(Algorithm, text => Values.Choice<Algorithm>(text));
         var maxPerSite = context.Whole(MaxPerSite, 1, Limits.MaxPerSite);
-        var overAllocation = context.Read<double?>(OverAllocation, text =>
-        {
-            var number = WrittenNumber.Read(text);
-            var most = (decimal)Limits.MaxOverAllocation;
-            var scale = number.IsPercent ? 100 : 1;
-            return Values.ToDouble(
-                Values.InRange(number with { IsPercent = false }, Values.UsualMark(number), 0, most * scale) / scale
+        var overAllocation = context.Read<double?>(OverAllocation, text => Share(text, (decimal)Limits.MaxOverAllocation));
+        return old =>
+            old with
+            {
+                Algorithm = algorithm ?? old.Algorithm,
+                MaxPerSite = maxPerSite ?? old.MaxPerSite,
+                OverAllocation = overAllocation ?? old.OverAllocation,
+            };
+    }
+
+    /// <summary>The same for the options by which a pool runs itself.</summary>
+    public static Func<Automation, Automation> ReadAutomation(CommandContext context)
+    {
+        var grace = context.Whole(Grace, 0, Automation.MostSeconds);
+        var recover = context.Whole(Recover, 0, Automation.MostSeconds);
+        var silence = context.Whole(Silence, 0, Automation.MostSeconds);
+        var maxAutoDown = context.Read<double?>(MaxAutoDown, text => Share(text, 1));
+        var rebalance = context.Read<bool?>(Rebalance, text => Values.Choice<Switch>(text) == Switch.On);
+        return old =>
+            new(
+                grace ?? old.GraceSeconds,
+                recover ?? old.RecoverSeconds,
+                silence ?? old.SilenceSeconds,
+                maxAutoDown ?? old.MaxAutoDown,
+                rebalance ?? old.Rebalance
             );
-        });
-        return old => new(algorithm ?? old.Algorithm, maxPerSite ?? old.MaxPerSite, overAllocation ?? old.OverAllocation);
+    }
+
+    private static double Share(string text, decimal most)
+    {
+        var number = WrittenNumber.Read(text);
+        var scale = number.IsPercent ? 100 : 1;
+        return Values.ToDouble(
+            Values.InRange(number with { IsPercent = false }, Values.UsualMark(number), 0, most * scale) / scale
+        );
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rsbd.Cli.Output;
 using Rsbd.Core;
 using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Commands;
 
@@ -12,6 +13,19 @@ internal static class SitesCommand
         Description = "CSV with the columns id, capacity, reliability and unitCost, or JSON; - is standard input",
     };
     private static readonly Argument<string> Id = new("ID") { Description = "The site's id" };
+    private static readonly Argument<string[]> Ids = new("ID")
+    {
+        Description = "The sites' ids",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private static readonly Option<string> Reported = new("--state")
+    {
+        Description = "What to report",
+        HelpName = "up|down",
+        Required = true,
+    };
+
     private static readonly Option<string> Selector = new("--selector", "-l")
     {
         Description = "Only the sites whose labels match, as in arch=arm64,!spot",
@@ -41,15 +55,26 @@ internal static class SitesCommand
                 .Does(terminal, ListAsync),
             new ToolCommand(
                 "set",
-                "Set a site's state. Chains on a site that is down or draining are repaired or moved at once.",
+                "Set sites' states. Chains on a site that is down or draining are repaired or moved at once.",
                 "rsbd sites set depot-east --state down"
             )
             {
-                Id,
+                Ids,
                 CommonOptions.State,
             }
                 .OnPool()
                 .Does(terminal, SetAsync),
+            new ToolCommand(
+                "report",
+                "Report a site's state as monitoring does. The app acts on it after the pool's grace.",
+                "rsbd sites report depot-east --state down"
+            )
+            {
+                Id,
+                Reported,
+            }
+                .OnPool()
+                .Does(terminal, ReportAsync),
             new ToolCommand("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
                 .OnPool()
                 .Does(terminal, async context =>
@@ -81,8 +106,10 @@ internal static class SitesCommand
     private static async Task ListAsync(CommandContext context)
     {
         var selector = context.Read(Selector, LimitValues.Selector);
-        var sites = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool.Sites;
+        var pool = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool;
+        var sites = pool.Sites;
         context.Terminal.Sites(
+            pool,
             [.. sites.Where(site => selector?.Matches(site.Labels) != false)],
             sites.Count == 0 ? "No sites." : $"None of the {Words.Count(sites.Count, "site")} matches the selector."
         );
@@ -90,10 +117,46 @@ internal static class SitesCommand
 
     private static async Task SetAsync(CommandContext context)
     {
-        var id = context.Get(Id);
+        var ids = context.Get(Ids);
         var state = context.Read(CommonOptions.State, Values.Choice<SiteState>);
-        var edit = await context.Admin.Inventory.SetStateAsync(context.Pool, id, state, context.Cancel);
-        var wasSo = edit.Before.Sites.Find(id)?.State == state;
-        context.Show(edit, [$"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}."]);
+        var edit = await context.Admin.Inventory.SetStatesAsync(context.Pool, ids, state, context.Cancel);
+        var after = edit.After.Pool;
+
+        string Done(string id)
+        {
+            var wasSo = edit.Before.Sites.Find(id) is { } before && !edit.Before.StandingOf(before).Needs(state);
+            var reports = after.Standings.GetValueOrDefault(id) switch
+            {
+                { TakenDownAt: not null } when state != SiteState.Down => " Reports keep it down for now.",
+                { IsSuspect: true } =>
+                    " It is still reported down, so it takes nothing new, and goes down unless it is reported up.",
+                _ => "",
+            };
+            return $"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}.{reports}";
+        }
+
+        context.Show(edit, [.. ids.Distinct().Select(Done)]);
+    }
+
+    private static async Task ReportAsync(CommandContext context)
+    {
+        var state = context.Read(Reported, text =>
+            Values.TryChoose<SiteState>(text) is { } known and not SiteState.Draining
+                ? known
+                : throw new UnreadableException($"is '{Names.Excerpt(text)}'; give up or down")
+        );
+        await context.Admin.Inventory.ReportAsync(context.Pool, context.Get(Id), state, context.Cancel);
+        context.Terminal.Record(
+            new
+            {
+                Site = context.Get(Id),
+                State = state,
+                context.Pool,
+                Sent = true,
+            }
+        );
+        context.Terminal.Say(
+            $"Reported the site '{context.Get(Id)}' {Words.Of(state)}. Once the app has read that, 'rsbd sites list' shows what follows."
+        );
     }
 }

@@ -15,6 +15,12 @@ internal sealed class ToolCommand(string name, string description, string exampl
         return OnStorage();
     }
 
+    public ToolCommand With(Option[] options)
+    {
+        Array.ForEach(options, Add);
+        return this;
+    }
+
     public ToolCommand OnStorage()
     {
         Add(CommonOptions.Storage);

@@ -16,6 +16,8 @@ internal static class RequestEncoder
             new("vnfs", request.Chain?.Vnfs),
             new("selector", request.Chain?.Selector),
             new("near", request.Chain?.Near),
+            new("version", request.Version),
+            new("pinned", request.Pinned),
             new("algorithm", request.Algorithm),
             new("replyTo", request.ReplyTo),
             new("token", request.Token?.Reveal()),
@@ -27,7 +29,7 @@ internal static class RequestEncoder
         foreach (var path in request.UnknownFields)
         {
             // No field that may be unknown takes this type.
-            fields.TryAdd(path, false);
+            fields.TryAdd(path, 0);
         }
 
         return Json.Write(fields);

@@ -18,6 +18,11 @@ public sealed class Triggers(PlacementFunctions placement, EvaluationFunction ev
     public Task Poison([QueueTrigger(StorageNames.Poison)] QueueMessage message, CancellationToken cancel) =>
         placement.Poison(message, cancel);
 
+    /// <inheritdoc cref="PlacementFunctions.Sites" />
+    [FunctionName(nameof(Sites))]
+    public Task Sites([QueueTrigger(StorageNames.Sites)] QueueMessage message, CancellationToken cancel) =>
+        placement.Sites(message, cancel);
+
     /// <inheritdoc cref="PlacementFunctions.Upkeep" />
     [FunctionName(nameof(Upkeep))]
     public Task Upkeep([QueueTrigger(StorageNames.Upkeep)] QueueMessage message, CancellationToken cancel) =>

@@ -7,6 +7,18 @@ namespace Rsbd.Cli.Output;
 /// <summary>Pools, edits and audits, for people or for programs.</summary>
 internal static class OperatorViews
 {
+    public static void Pool(this Terminal terminal, Pool pool)
+    {
+        var (grace, recover, silence, maxAutoDown, rebalance) = pool.Settings.Automation;
+        terminal.Pools([pool]);
+        terminal.Table(
+            ["Grace", "Recover", "Silence", "Max auto down", "Rebalance"],
+            [
+                [$"{grace} s", $"{recover} s", silence > 0 ? $"{silence} s" : "off", $"{maxAutoDown}", rebalance ? "on" : "off"],
+            ]
+        );
+    }
+
     public static void Pools(this Terminal terminal, IReadOnlyList<Pool> pools) =>
         terminal.List(
             [
@@ -16,6 +28,11 @@ internal static class OperatorViews
                     pool.Settings.Algorithm,
                     pool.Settings.MaxPerSite,
                     pool.Settings.OverAllocation,
+                    pool.Settings.Automation.GraceSeconds,
+                    pool.Settings.Automation.RecoverSeconds,
+                    pool.Settings.Automation.SilenceSeconds,
+                    pool.Settings.Automation.MaxAutoDown,
+                    Rebalance = pool.Settings.Automation.Rebalance ? "on" : "off",
                     Sites = pool.Sites.Count,
                     Capacity = pool.Sites.Sum(site => site.Capacity.Value),
                     Used = pool.Sites.Sum(site => site.Used.Value),

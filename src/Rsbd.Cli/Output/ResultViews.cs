@@ -55,6 +55,10 @@ internal static class ResultViews
             placement.Chain?.Near is { } near ? $"Near: {Words.Of(near)}" : null,
             placement.ReplyTo is { } gateway ? $"Gateway: {gateway}" : null,
             placement.TokenHash is null ? null : "It is protected by a token.",
+            placement.IsPinned ? "It is pinned, so no rebalance moves it." : null,
+            placement.Rejected is { } update
+                ? $"The update to version {update.Version} was rejected: {update.Reason.Message}"
+                : null,
             placement.IsWaiting ? "It waits for room." : null,
             placement.ForgetAt is { } forget ? $"The id is remembered until {forget:u}" : null
         );
@@ -69,7 +73,7 @@ internal static class ResultViews
         return
         [
             result.Id,
-            Words.Of(result.Status) + algorithm + revision,
+            Words.Of(result.Status) + algorithm + revision + (result.Version > 1 ? $"\nversion {result.Version}" : ""),
             Words.Cost(result.Cost) + (result.Optimal == true ? "\noptimal" : bound),
             Words.Reliability(result.Reliability),
             string.Join('\n', vnfs),

@@ -9,11 +9,12 @@ namespace Rsbd.Cli.Output;
 internal static class SiteViews
 {
     /// <summary>The records can be imported again.</summary>
-    public static void Sites(this Terminal terminal, IReadOnlyList<Site> sites, string whenEmpty)
+    public static void Sites(this Terminal terminal, Pool pool, IReadOnlyList<Site> sites, string whenEmpty)
     {
         foreach (var site in terminal.IsJson ? sites : [])
         {
             var details = SiteDetails.Of(site);
+            var (why, since) = StandingWords.Of(pool, site);
             terminal.Record(
                 new
                 {
@@ -23,6 +24,8 @@ internal static class SiteViews
                     site.UnitCost,
                     site.Used,
                     site.State,
+                    Why = why,
+                    Since = since,
                     details?.Resources,
                     UsedResources = site.Resources.Count + site.UsedResources.Count > 0 ? site.UsedResources : null,
                     details?.UnitCosts,
@@ -35,14 +38,21 @@ internal static class SiteViews
         }
 
         terminal.Say(sites.Count == 0 ? whenEmpty : null);
-        terminal.SiteTable(sites);
+        terminal.SiteTable(pool, sites);
+        terminal.Say(
+            pool.IsMassDisconnection
+                ? $"{pool.ReportedDown} of the {pool.Sites.Count} sites are reported down, which is past --max-auto-down, so reports take no more down."
+                : null
+        );
     }
 
-    public static void SiteTable(this Terminal terminal, IEnumerable<Site> sites) =>
+    public static void SiteTable(this Terminal terminal, Pool pool, IEnumerable<Site> sites) =>
         terminal.Table(
             [
                 "Site",
                 "State",
+                "Why",
+                "Since",
                 "Capacity",
                 "Used",
                 "Reliability",
@@ -58,6 +68,8 @@ internal static class SiteViews
                 {
                     site.Id,
                     Words.Of(site.State),
+                    StandingWords.Of(pool, site).Why,
+                    $"{StandingWords.Of(pool, site).Since:u}",
                     $"{site.Capacity}",
                     $"{site.Used}",
                     $"{site.Reliability}",

@@ -113,6 +113,29 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
                 return work(done => bar.Value = done);
             });
 
+    /// <summary>Runs work, and shows a progress bar once it has taken a few seconds.</summary>
+    public async Task<T> WithProgressIfLongAsync<T>(string what, Func<Action<double>, Task<T>> work)
+    {
+        var done = 0.0;
+        var working = work(share => done = share);
+        if (await Task.WhenAny(working, Task.Delay(TimeSpan.FromSeconds(2))) != working)
+        {
+            await ConsoleFor(Error)
+                .Progress()
+                .AutoClear(true)
+                .StartAsync(async context =>
+                {
+                    var bar = context.AddTask(what, maxValue: 1);
+                    while (await Task.WhenAny(working, Task.Delay(200)) != working)
+                    {
+                        bar.Value = done;
+                    }
+                });
+        }
+
+        return await working;
+    }
+
     /// <summary>On a screen, a long line is broken between words. A word that is too long, such as an address, stays whole.</summary>
     private void Write(TextWriter writer, string line)
     {

@@ -57,9 +57,6 @@ internal static class Diagnosis
         && kind != RejectionKind.NoPlanFound
         && JointPlanner.Solve(model, Steps, anyPlanWillDo: true).Plan is not null;
 
-    private static Attempt SecondOpinion(PlanningModel model, Algorithm judge) =>
-        judge == Algorithm.Joint ? JointPlanner.Solve(model, Steps) : ExactPlanner.Solve(model, Steps);
-
     private static (RejectionKind Kind, string Cause) Classify(
         PlanningModel model,
         WhatIf whatIf,
@@ -86,7 +83,7 @@ internal static class Diagnosis
                 );
             }
 
-            var second = SecondOpinion(model, judge);
+            var second = JointPlanner.SolveAs(judge, model, Steps);
             if (second.Plan is not null)
             {
                 return (RejectionKind.NoPlanFound, "This algorithm found no plan, but the algorithm 'exact' finds one.");
@@ -105,7 +102,10 @@ internal static class Diagnosis
         var empty = model.For(problem with { Sites = emptied.Reserve(problem.Chain, problem.Running) });
         var failsWhenEmpty =
             empty.Sites.SequenceEqual(problem.Sites)
-            || (PgPlanner.Solve(empty).Plan is null && SecondOpinion(empty, judge) is { Plan: null, Failure: Failure.Proven });
+            || (
+                PgPlanner.Solve(empty).Plan is null
+                && JointPlanner.SolveAs(judge, empty, Steps) is { Plan: null, Failure: Failure.Proven }
+            );
         return failsWhenEmpty ? unreachable : (RejectionKind.InsufficientCapacity, "The free capacity cannot meet the target.");
     }
 

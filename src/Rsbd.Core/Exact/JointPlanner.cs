@@ -12,6 +12,10 @@ internal static class JointPlanner
     /// <summary>About what a guess takes before its search starts, for each VNF and site.</summary>
     private const int SetUpSteps = 30;
 
+    /// <summary>Plans by <c>joint</c> where that is the algorithm, and otherwise by <c>exact</c>.</summary>
+    public static Attempt SolveAs(Algorithm algorithm, PlanningModel planning, long steps) =>
+        algorithm == Algorithm.Joint ? Solve(planning, steps) : ExactPlanner.Solve(planning, steps);
+
     /// <param name="planning">The problem.</param>
     /// <param name="steps">The budget of work, for <c>exact</c>, and again for the search and the guesses together.</param>
     /// <param name="anyPlanWillDo">The caller knows that <c>exact</c> has no plan, and only asks whether this has one.</param>

@@ -9,7 +9,7 @@ public sealed class SiteList : IReadOnlyList<Site>
 
     private readonly Dictionary<string, FaultDomain> _domains;
 
-    // Use changes neither of these, so every list made by AddUse shares them.
+    // Use and state change neither of these, so lists that differ only in those share them.
     private readonly Lazy<int[]> _byPrice;
     private readonly Lazy<DomainTree?>? _tree;
 
@@ -98,6 +98,20 @@ public sealed class SiteList : IReadOnlyList<Site>
         return next;
     }
 
+    /// <summary>The sites with each one named in another state.</summary>
+    /// <exception cref="ArgumentException">An id is not in the list.</exception>
+    public SiteList WithState(IEnumerable<string> ids, SiteState state)
+    {
+        var next = new SiteList(this);
+        foreach (var id in ids)
+        {
+            ref var site = ref next._sites[IndexOfKnown(id)];
+            site = site with { State = state };
+        }
+
+        return next;
+    }
+
     /// <inheritdoc />
     public IEnumerator<Site> GetEnumerator() => ((IEnumerable<Site>)_sites).GetEnumerator();
 
@@ -109,7 +123,7 @@ public sealed class SiteList : IReadOnlyList<Site>
     internal int IndexOfKnown(string id) =>
         IndexOf(id) is var e and >= 0 ? e : throw new ArgumentException($"There is no site '{id}'.", nameof(id));
 
-    private int IndexOf(string id) => Span.BinarySearch(new ById(id));
+    internal int IndexOf(string id) => Span.BinarySearch(new ById(id));
 
     private readonly struct ById(string id) : IComparable<Site>
     {

@@ -20,7 +20,7 @@ internal sealed class Draft
         _down = new double[vnfs];
         _inside = model.Tree is null ? [] : new double[vnfs * model.Tree.Count];
         _entries = new(3 * vnfs);
-        Rooms = new(model.Chain, model.Sites);
+        Rooms = model.NewRooms();
         Array.Fill(_down, 1);
         Array.Fill(_inside, 1);
 

@@ -13,9 +13,12 @@ internal sealed class PlanningModel
     /// <summary>A row of sites for each VNF. Null where only the main resource has a price.</summary>
     private readonly double[]? _prices;
 
+    /// <summary>Null where the room is what the sites have free.</summary>
+    private readonly Rooms? _rooms;
+
     private PriceOrder?[]? _orders;
 
-    private PlanningModel(Problem problem, uint[]? allowed, double[]? prices)
+    private PlanningModel(Problem problem, uint[]? allowed, double[]? prices, Rooms? rooms = null)
     {
         Problem = problem;
         Chain = problem.Chain;
@@ -23,6 +26,7 @@ internal sealed class PlanningModel
         Tree = problem.Sites.Tree;
         _allowed = allowed;
         _prices = prices;
+        _rooms = rooms;
     }
 
     /// <summary>The problem, without the sites that no VNF may use.</summary>
@@ -79,11 +83,22 @@ internal sealed class PlanningModel
     public static PlanningModel WithoutLimitsOrPrices(Problem problem) => new(problem, null, null);
 
     /// <summary>The model of a problem that differs only in its target, its rules or what is in use.</summary>
-    public PlanningModel For(Problem problem) => new(problem, _allowed, _prices);
+    public PlanningModel For(Problem problem) => new(problem, _allowed, _prices, _rooms);
+
+    /// <summary>The model with other running instances, and other room beside them.</summary>
+    public PlanningModel With(IReadOnlyList<Instances> running, Rooms rooms) =>
+        new(Problem with { Running = running }, _allowed, _prices, rooms);
+
+    /// <summary>A model whose limits, prices and room are all given, and not read from the sites.</summary>
+    public static PlanningModel Given(Problem problem, uint[] allowed, double[] prices, Rooms rooms) =>
+        new(problem, allowed, prices, rooms);
+
+    /// <summary>The room beside the running instances, for the caller to change.</summary>
+    public Rooms NewRooms() => _rooms?.Copy() ?? new(Chain, Sites);
 
     /// <summary>The model with each site's price the same for all VNFs, and as given.</summary>
     public PlanningModel WithPrices(Func<Site, double> priceOf) =>
-        new(Problem, _allowed, [.. Enumerable.Repeat(Sites.Select(priceOf), Chain.Vnfs.Length).SelectMany(row => row)]);
+        new(Problem, _allowed, [.. Enumerable.Repeat(Sites.Select(priceOf), Chain.Vnfs.Length).SelectMany(row => row)], _rooms);
 
     public bool Allows(int v, int e) => _allowed.Allows(v, e);
 

@@ -47,4 +47,10 @@ public sealed record Problem(Chain Chain, SiteList Sites)
     /// them all, even past δ, and adds to them. None may be on a site that is down. The default is none.
     /// </summary>
     public IReadOnlyList<Instances> Running { get; init; } = [];
+
+    /// <summary>
+    /// Instances that the plan replaces, whose capacity <see cref="Sites"/> counts as free. Of the plans that cost no more than
+    /// the algorithm's own, the one that keeps the most of them where they are is taken. The default is none.
+    /// </summary>
+    public IReadOnlyList<Instances> Replaced { get; init; } = [];
 }

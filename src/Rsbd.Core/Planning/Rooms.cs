@@ -14,28 +14,22 @@ internal sealed class Rooms
     /// <param name="chain">The chain.</param>
     /// <param name="sites">The sites. One that is not up has no room.</param>
     public Rooms(Chain chain, SiteList sites)
+        : this(chain, FreeOn(sites, chain.ResourceNames)) { }
+
+    /// <param name="chain">The chain.</param>
+    /// <param name="free">Site by site, the room in each dimension.</param>
+    public Rooms(Chain chain, long[] free)
     {
         var names = chain.ResourceNames;
         Dimensions = 1 + names.Length;
         _needs = new long[chain.Vnfs.Length * Dimensions];
-        _free = new long[sites.Count * Dimensions];
+        _free = free;
         for (var v = 0; v < chain.Vnfs.Length; v++)
         {
             _needs[v * Dimensions] = chain.Vnfs[v].Demand.Thousandths;
             for (var d = 1; d < Dimensions; d++)
             {
                 _needs[(v * Dimensions) + d] = chain.Vnfs[v].Resources.CountOf(names[d - 1]);
-            }
-        }
-
-        var at = 0;
-        foreach (var site in sites.Span)
-        {
-            _free[at++] = site.Free.Thousandths;
-            foreach (var name in names)
-            {
-                _free[at++] =
-                    site.State == SiteState.Up ? Math.Max(0, site.Resources.CountOf(name) - site.UsedResources.CountOf(name)) : 0;
             }
         }
     }
@@ -78,6 +72,23 @@ internal sealed class Rooms
         {
             _free[(e * Dimensions) + d] -= Need(v, d) * count;
         }
+    }
+
+    private static long[] FreeOn(SiteList sites, string[] names)
+    {
+        var free = new long[sites.Count * (1 + names.Length)];
+        var at = 0;
+        foreach (var site in sites.Span)
+        {
+            free[at++] = site.Free.Thousandths;
+            foreach (var name in names)
+            {
+                free[at++] =
+                    site.State == SiteState.Up ? Math.Max(0, site.Resources.CountOf(name) - site.UsedResources.CountOf(name)) : 0;
+            }
+        }
+
+        return free;
     }
 
     private bool HoldsInEvery(int v, int e, int count)

@@ -1,8 +1,5 @@
-using System.Diagnostics;
 using System.Security.Cryptography;
 using System.Text;
-using Rsbd.Core;
-using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Deciding;
@@ -38,6 +35,12 @@ internal static class Decisions
             return new(stored.ToResult(request.Pool).Warned(request.Warnings));
         }
 
+        if (request.Action == RequestAction.Update)
+        {
+            var update = Updates.Decide(pool!, stored!, request, effort);
+            return request.DryRun ? new(AsDryRun(update.Answer)) : update;
+        }
+
         var next = request.Action switch
         {
             RequestAction.Place => Place(pool!, request, now, effort),
@@ -63,11 +66,11 @@ internal static class Decisions
 
         if (stored is null)
         {
-            return request.Action == RequestAction.Renew
+            return request.Action is RequestAction.Renew or RequestAction.Update
                 ? Result.Refusing(
                     request,
                     ReasonCodes.UnknownId,
-                    "There is no placement with this id to renew: it is not placed yet, or ended more than 14 days ago."
+                    $"There is no placement with this id to {(request.Action == RequestAction.Renew ? "renew" : "update")}: it is not placed yet, or ended more than 14 days ago."
                 )
                 : null;
         }
@@ -86,11 +89,15 @@ internal static class Decisions
         var current = stored.ToResult(request.Pool).Warned([.. request.Warnings, .. DidNothing(stored, request)]);
         return request.Action switch
         {
-            RequestAction.Place when Difference(pool, stored, request) is { } field => Result.Refusing(
-                request,
-                ReasonCodes.IdConflict,
-                $"This id was already used for a request that differs in {field}. Use a new id."
-            ),
+            RequestAction.Update when stored.IsLive => Updates.Settled(stored, request) is not { } decided ? null
+            : request.DryRun ? AsDryRun(decided)
+            : decided,
+            RequestAction.Place when stored.UpdatedTo is null && Difference(pool, stored, request) is { } field =>
+                Result.Refusing(
+                    request,
+                    ReasonCodes.IdConflict,
+                    $"This id was already used for a request that differs in {field}. Use a new id."
+                ),
             RequestAction.Place when request.DryRun => AsDryRun(current)
                 .Warned(["This id is already decided, so this is its present state."]),
             RequestAction.Renew when stored.IsLive && stored.ExpiresAt is null && request.LeaseSeconds is null => Result.Refusing(
@@ -125,6 +132,10 @@ internal static class Decisions
             [
                 $"Nothing was freed: this id was rejected in the pool '{request.Pool}'.",
             ],
+            (RequestAction.Update, { IsLive: false }) =>
+            [
+                "Nothing was updated: this id has ended. Place the chain under a new id.",
+            ],
             (RequestAction.Place, { Status: Status.Released or Status.Expired }) =>
             [
                 "Nothing was placed: this id has ended, and is remembered for 14 days. Use a new id.",
@@ -134,65 +145,23 @@ internal static class Decisions
 
     private static Placement Place(Pool pool, Request request, DateTime now, double effort)
     {
-        var chain = request.Chain!;
-        var algorithm = request.Algorithm ?? pool.Settings.Algorithm;
-        var start = Stopwatch.GetTimestamp();
-        var problem = pool.ProblemFor(chain) with { Effort = effort };
-        var outcome = Planner.Solve(problem, algorithm);
-        Telemetry.Planned(algorithm, Stopwatch.GetElapsedTime(start));
         var asked = new Placement
         {
             Id = request.Id,
             Status = Status.Accepted,
-            Chain = chain,
-            Algorithm = algorithm,
+            Chain = request.Chain,
+            Algorithm = request.Algorithm ?? pool.Settings.Algorithm,
             NamedAlgorithm = request.Algorithm is not null,
+            IsPinned = request.Pinned == true,
             ReplyTo = request.ReplyTo,
             TokenHash = request.TokenHash,
             LeaseSeconds = request.LeaseSeconds,
-            Warnings = [.. request.Warnings, .. PlanningWarnings(pool, outcome, Effort.WasCutShort(problem, algorithm, outcome))],
-        };
-        if (outcome is not Plan plan)
-        {
-            return asked.Ended(Status.Rejected, Reason.Of((Rejection)outcome, chain), now);
-        }
-
-        var placed = asked.Holding(plan, pool.Sites) with
-        {
-            LowerBound = plan.LowerBound,
-            Optimal = plan.Optimal,
             ExpiresAt = request.LeaseSeconds is { } seconds ? now.AddSeconds(seconds) : null,
-            Warnings = [.. asked.Warnings, .. plan.Warnings],
+            Warnings = [.. request.Warnings],
         };
-        return ResultSize.LeavesHeadroom(placed.ToResult(pool.Name)) ? placed : asked.Ended(Status.Rejected, TooLarge(plan), now);
+        var (placed, failure, warnings) = ChainPlanner.Plan(pool, asked, effort);
+        return placed ?? asked.Ended(Status.Rejected, failure, now) with { Warnings = warnings };
     }
-
-    private static IEnumerable<string> PlanningWarnings(Pool pool, Outcome outcome, bool wasCutShort)
-    {
-        if (wasCutShort)
-        {
-            yield return "The planner's effort was cut, because the service was under load. "
-                + (outcome is Plan ? "A cheaper plan may exist." : "A plan may exist: try again later, under a new id.");
-        }
-
-        if (outcome is Rejection && pool.HasUnreadableRows)
-        {
-            yield return Pool.UnreadableSitesWarning;
-        }
-
-        if (outcome is Plan plan && pool.UnratedWarning(plan) is { } unrated)
-        {
-            yield return unrated;
-        }
-    }
-
-    private static Reason TooLarge(Plan plan) =>
-        new(
-            ReasonCodes.PlanTooLarge,
-            $"The plan's {plan.Instances.Count} entries would pass the limit of "
-                + $"{(MessageLimits.ResultBytes - ResultSize.Headroom) / 1024} KiB a result. "
-                + "Use shorter names, a shorter chain or a lower target."
-        );
 
     /// <summary>A release that overtakes its place leaves a marker, which that place then finds.</summary>
     private static Placement Release(Placement? live, Request request, DateTime now)
@@ -236,6 +205,7 @@ internal static class Decisions
         : stored.Chain != request.Chain ? "vnfs"
         : (request.Algorithm ?? (stored.NamedAlgorithm ? pool.Settings.Algorithm : stored.Algorithm)) != stored.Algorithm
             ? "algorithm"
+        : stored.IsPinned != (request.Pinned == true) ? "pinned"
         : stored.LeaseSeconds != request.LeaseSeconds ? "leaseSeconds"
         : stored.ReplyTo != request.ReplyTo ? "replyTo"
         : null;

@@ -13,6 +13,13 @@ internal sealed record HeldInstances(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool Primary = false
 );
 
+/// <summary>An update that could not be planned. It is remembered so that a repeat gets the same answer.</summary>
+/// <param name="Version">Its version.</param>
+/// <param name="Content">A hash of what it asked for.</param>
+/// <param name="Algorithm">The planner that was tried.</param>
+/// <param name="Reason">Why that failed.</param>
+internal sealed record RejectedUpdate(long Version, string Content, Algorithm Algorithm, Reason Reason);
+
 /// <summary>What is remembered of one id. Its JSON is part of the stored format.</summary>
 internal sealed record Placement
 {
@@ -29,6 +36,15 @@ internal sealed record Placement
 
     /// <summary>Null where a release came before its place.</summary>
     public Chain? Chain { get; init; }
+
+    /// <summary>The version of the update that brought its chain, or null for the place's.</summary>
+    public long? UpdatedTo { get; init; }
+
+    /// <summary>The latest update, where that could not be planned.</summary>
+    public RejectedUpdate? Rejected { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsPinned { get; init; }
 
     public Algorithm? Algorithm { get; init; }
 
@@ -73,6 +89,9 @@ internal sealed record Placement
     public Reason? Reason { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    [JsonIgnore]
+    public long Version => UpdatedTo ?? 1;
 
     [JsonIgnore]
     public bool IsLive => Status is Status.Accepted or Status.Degraded;
@@ -144,6 +163,7 @@ internal sealed record Placement
             Pool = pool,
             Status = Status,
             Revision = Revision,
+            Version = Chain is null ? null : Version,
             Algorithm = Algorithm,
             Cost = IsLive ? Cost : null,
             Reliability = IsLive ? Reliability : null,

@@ -4,9 +4,6 @@ using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Deciding;
 
-/// <summary>A pool's settings. The defaults are those of a new pool.</summary>
-internal sealed record PoolSettings(Algorithm Algorithm = Algorithm.Pg, int MaxPerSite = 3, double OverAllocation = 0);
-
 /// <summary>All that deciding needs to know of a pool, at one moment.</summary>
 internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
 {
@@ -22,12 +19,52 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     /// <summary>The fault domains whose rows are damaged. In <see cref="Sites"/> they all but always fail, so no plan leans on them.</summary>
     public ImmutableHashSet<string> UnreadableDomains { get; init; } = [];
 
+    /// <summary>By site, where an operator has set it or reports have spoken of it.</summary>
+    public ImmutableDictionary<string, Standing> Standings { get; init; } = ImmutableDictionary<string, Standing>.Empty;
+
+    public int ReportedDown => Standings.Values.Count(standing => standing.Report is { IsDown: true });
+
+    /// <summary>So many sites are reported down that the fault is likelier in the monitoring, or in the network to it.</summary>
+    public bool IsMassDisconnection =>
+        ReportedDown is > 2 and var down && down > Settings.Automation.MaxAutoDown * (Sites.Count + UnreadableSites.Count);
+
+    /// <summary>The sites that are up, but take nothing new since they are reported down.</summary>
+    public string[] Suspects =>
+        [.. Standings.Where(site => site.Value is { IsSuspect: true, State: SiteState.Up }).Select(site => site.Key)];
+
     public bool HasUnreadableRows => !UnreadableSites.IsEmpty || !UnreadableDomains.IsEmpty;
 
     public static Pool Empty(string name) => new(name, new(), new SiteList([]));
 
     public Problem ProblemFor(Chain chain) =>
         new(chain, Sites) { MaxPerSite = Settings.MaxPerSite, OverAllocation = Settings.OverAllocation };
+
+    public Standing StandingOf(Site site) => Standings.GetValueOrDefault(site.Id) ?? new(site.State);
+
+    /// <summary>Plans without the suspect sites. In a mass disconnection they are a last resort.</summary>
+    public Outcome Solve(Problem problem, Algorithm algorithm)
+    {
+        var suspects = Standings.IsEmpty ? [] : Suspects;
+        var outcome = Planner.Solve(
+            suspects.Length == 0 ? problem : problem with { Sites = problem.Sites.WithState(suspects, SiteState.Draining) },
+            algorithm
+        );
+        return outcome is Rejection && suspects.Length > 0 && IsMassDisconnection ? Planner.Solve(problem, algorithm) : outcome;
+    }
+
+    /// <summary>Says what suspect sites had to do with a plan or, where there is none, with the rejection.</summary>
+    /// <param name="plan">The plan.</param>
+    /// <param name="running">The instances that were there before it.</param>
+    public string? SuspectWarning(Plan? plan, IEnumerable<Instances> running)
+    {
+        var suspects = Standings.IsEmpty ? [] : Suspects;
+        var used = plan?.Instances.Except(running).Select(entry => entry.Site).Intersect(suspects).ToArray();
+        return used is { Length: > 0 }
+                ? $"As a last resort, the plan uses sites that are reported down: {Names.Quoted(used)}. So many are that the reports may be wrong."
+            : plan is null && suspects.Length > 0 && !IsMassDisconnection
+                ? $"Sites that are reported down take nothing new, and count as draining here: {Names.Quoted(suspects.Order(StringComparer.Ordinal))}."
+            : null;
+    }
 
     public Pool WithSites(IEnumerable<Site> sites) => this with { Sites = new(sites, Sites.Domains.Values) };
 

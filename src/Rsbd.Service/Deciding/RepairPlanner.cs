@@ -81,6 +81,8 @@ internal sealed class RepairPlanner
                 ? Pool.UnreadableSitesWarning
                 : null,
             pool.UnratedWarning(repair.Plan),
+            pool.SuspectWarning(repair.Plan, placement.Running())
+                ?? (repair.Shortfall is null ? null : pool.SuspectWarning(null, [])),
         ];
         return repair with { IsFinal = !planner._wasCutShort && !mayFitLater, Warnings = [.. warnings.OfType<string>()] };
     }
@@ -129,7 +131,7 @@ internal sealed class RepairPlanner
     {
         var problem = _pool.ProblemFor(chain) with { Sites = sites, Running = running, Effort = _effort };
         var algorithm = chain.Target == RunsAtAll ? Algorithm.Exact : _placement.Judge;
-        var outcome = Planner.Solve(problem, algorithm);
+        var outcome = _pool.Solve(problem, algorithm);
         _wasCutShort |= Effort.WasCutShort(problem, algorithm, outcome);
         if (outcome is Plan plan && FitsOneChange(plan))
         {

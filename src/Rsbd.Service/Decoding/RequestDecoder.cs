@@ -27,6 +27,8 @@ internal static class RequestDecoder
         "token",
         "leaseSeconds",
         "dryRun",
+        "version",
+        "pinned",
         "waiter",
     ];
 
@@ -57,12 +59,22 @@ internal static class RequestDecoder
         var action = fields.Has("action")
             ? fields.Optional<RequestAction?>("action", value => Values.Choice<RequestAction>(JsonFields.Text(value)))
             : RequestAction.Place;
+        var hasChain = action is RequestAction.Place or RequestAction.Update;
         var request = new Request
         {
             Id = id ?? "",
             Pool = pool ?? "",
             Action = action ?? default,
-            Chain = action == RequestAction.Place ? ChainDecoder.Read(fields) : null,
+            Chain = hasChain ? ChainDecoder.Read(fields) : null,
+            Version =
+                action == RequestAction.Update
+                    ? fields.Required<long?>("version", "a whole number above the last one; a place is 1", value =>
+                        ReadVersion(value)
+                    )
+                    : fields.IfOfType<long?>("version", [], _ => null),
+            Pinned = fields.IfOfType<bool?>("pinned", hasChain ? [JsonValueKind.True, JsonValueKind.False] : [], value =>
+                value.GetBoolean()
+            ),
             Algorithm = fields.Optional<Algorithm?>("algorithm", value => Values.Choice<Algorithm>(JsonFields.Text(value))),
             ReplyTo = fields.Optional("replyTo", value =>
                 Names.Gateway(JsonFields.Text(value))
@@ -74,9 +86,9 @@ internal static class RequestDecoder
             Waiter = fields.Optional("waiter", value => ReadWaiter(value, unknown)),
             UnknownFields = [.. unknown.Distinct().Take(MessageLimits.NamedUnknownFields + 1)],
         };
-        if (request is { DryRun: true, Action: not RequestAction.Place })
+        if (request is { DryRun: true, Action: RequestAction.Release or RequestAction.Renew })
         {
-            fields.Fault("dryRun", "goes with the action place alone; leave it out");
+            fields.Fault("dryRun", "goes with the action place or update alone; leave it out");
         }
 
         var more = faults.Count > NamedFaults ? $" And {faults.Count - NamedFaults} more." : "";
@@ -121,6 +133,15 @@ internal static class RequestDecoder
         return seconds == 0 ? null
             : decimal.IsInteger(seconds) ? (int)seconds
             : throw new UnreadableException($"is {Names.Excerpt(number.Text)}; give whole seconds");
+    }
+
+    private static long ReadVersion(JsonElement value)
+    {
+        var number = Values.Number(value);
+        var version = Values.InRange(number, Values.UsualMark(number), 1, MessageLimits.Version);
+        return decimal.IsInteger(version)
+            ? (long)version
+            : throw new UnreadableException($"is {Names.Excerpt(number.Text)}; give a whole number");
     }
 
     private static bool ReadFlag(JsonElement value) =>

@@ -13,12 +13,18 @@ internal static class Wrappings
 
     private static readonly char[] Padding = [' ', '\t', '\r', '\n', '\0', '\uFEFF'];
 
-    public static JsonElement Unwrap(string message)
+    public static JsonElement Unwrap(string message) => Unwrap(message, Inside);
+
+    /// <summary>Peels off encodings alone, and leaves any list or envelope.</summary>
+    public static JsonElement Peel(string message) =>
+        Unwrap(message, value => value.ValueKind == JsonValueKind.String ? JsonFields.Text(value) : null);
+
+    private static JsonElement Unwrap(string message, Func<JsonElement, object?> inside)
     {
         object layer = message;
         for (var depth = 0; depth < MaxLayers; depth++)
         {
-            var inner = layer is string text ? Inside(text) : Inside((JsonElement)layer);
+            var inner = layer is string text ? Inside(text) : inside((JsonElement)layer);
             if (inner is null)
             {
                 return (JsonElement)layer;

@@ -14,10 +14,13 @@ internal static class Formats
 
     public static int Of(Site site) => SiteDetails.Of(site) is null && site.UsedResources.Count == 0 ? First : Latest;
 
-    public static int Of(PoolSettings settings) => settings.Algorithm == Algorithm.Joint ? Latest : First;
+    public static int Of(Standing standing) => standing.Report is null ? First : Latest;
+
+    public static int Of(PoolSettings settings) =>
+        settings.Algorithm == Algorithm.Joint || settings.Custom is not null ? Latest : First;
 
     public static int Of(Placement placement) =>
-        placement.Algorithm == Algorithm.Joint
+        placement is not { Algorithm: not Algorithm.Joint, UpdatedTo: null, Rejected: null, IsPinned: false }
         || (
             placement.Chain is { } chain
             && (

@@ -57,6 +57,12 @@ internal sealed record Head
     /// <summary>A domain with more sites than one transaction holds is being set. No repair is made until that is finished.</summary>
     public DomainState? Setting { get; init; }
 
+    /// <summary>The last commit that brought a site back while the pool rebalances itself, until that rebalance is done.</summary>
+    public long RebalanceAt { get; init; }
+
+    /// <summary>Null until the pool's first mass disconnection.</summary>
+    public Hold? Hold { get; init; }
+
     /// <summary>
     /// <see cref="RecheckAt"/> and <see cref="RetryAt"/> are the markers: each stays set until its repairs are done.
     /// </summary>
@@ -79,6 +85,7 @@ internal sealed record Head
         var settings = SettingsOf(row);
         var recent = RecentChanges.FromBytes(row.Bytes(nameof(Recent)));
         var setting = Columns.ParseStored<DomainState>(row.Text(nameof(Setting)));
+        var hold = Columns.ParseStored<Hold>(row.Text(nameof(Hold)));
         var hasBirth = Guid.TryParse(row.Text(nameof(Birth)), out var birth);
         badColumn =
             row.Whole(nameof(Format)) is not >= Formats.First ? nameof(Format)
@@ -89,6 +96,8 @@ internal sealed record Head
             : row.Flag(nameof(IsClaimed)) is null ? nameof(IsClaimed)
             : recent is null || recent.SitesSince > seq ? nameof(Recent)
             : setting is null && row[nameof(Setting)] is not null ? nameof(Setting)
+            : hold is null && row[nameof(Hold)] is not null ? nameof(Hold)
+            : row[nameof(RebalanceAt)] is not null && row.Whole(nameof(RebalanceAt)) is not > 0 ? nameof(RebalanceAt)
             : null;
         if (badColumn is not null)
         {
@@ -102,6 +111,8 @@ internal sealed record Head
             Timestamp = row.Timestamp,
             Format = (int)Number(nameof(Format)),
             Setting = setting,
+            Hold = hold,
+            RebalanceAt = row.Whole(nameof(RebalanceAt)) ?? 0,
             Birth = birth,
             Seq = Number(nameof(Seq)),
             Settings = settings!,
@@ -136,7 +147,12 @@ internal sealed record Head
     /// <returns>Null where they cannot be read.</returns>
     public static PoolSettings? SettingsOf(TableEntity row) =>
         Columns.ParseStored<PoolSettings>(row.Text(nameof(Settings)))
-            is { MaxPerSite: >= 1 and <= Limits.MaxPerSite, OverAllocation: >= 0 and <= Limits.MaxOverAllocation } settings
+            is
+        {
+            MaxPerSite: >= 1 and <= Limits.MaxPerSite,
+            OverAllocation: >= 0 and <= Limits.MaxOverAllocation,
+            Automation.IsValid: true
+        } settings
         && Enum.IsDefined(settings.Algorithm)
             ? settings
             : null;
@@ -163,6 +179,16 @@ internal sealed record Head
         if (Setting is not null)
         {
             row[nameof(Setting)] = Json.Write(Setting);
+        }
+
+        if (Hold is not null)
+        {
+            row[nameof(Hold)] = Json.Write(Hold);
+        }
+
+        if (RebalanceAt > 0)
+        {
+            row[nameof(RebalanceAt)] = RebalanceAt;
         }
 
         return row;

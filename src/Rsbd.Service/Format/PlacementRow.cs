@@ -73,7 +73,8 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     {
         var row =
             before is null ? new(placement, seq, seq, null)
-            : before.LoadsSince == seq || before.Placement.Instances.SequenceEqual(placement.Instances)
+            : before.LoadsSince == seq
+            || (before.Placement.Instances.SequenceEqual(placement.Instances) && before.Placement.Chain == placement.Chain)
                 ? before with
                 {
                     Placement = placement,

@@ -1,5 +1,6 @@
 using Azure.Data.Tables;
 using Rsbd.Core;
+using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
@@ -22,6 +23,9 @@ internal sealed record SiteRow(
 
     /// <summary>Null where they cannot be read.</summary>
     public SiteDetails? Details { get; init; }
+
+    /// <summary>Null where the row has none, or one for another state: then its state is all that is known.</summary>
+    public Standing? Standing { get; init; }
 
     /// <summary>Null where the row is just as Rsbd writes it.</summary>
     public DamagedRow? Damage { get; private init; }
@@ -53,6 +57,8 @@ internal sealed record SiteRow(
             Details = hasDetails ? Valid(row.DataAs<SiteDetails>()) : SiteDetails.None,
             Seq = row.Whole(nameof(Seq)),
         };
+        var standing = Columns.ParseStored<Standing>(row.Text(nameof(Standing)));
+        site = site with { Standing = standing?.State == site.State ? standing : null };
         var badColumn = site switch
         {
             _ when site.Id is null || site.Id != row.Text(nameof(Id)) => nameof(Id),
@@ -63,15 +69,17 @@ internal sealed record SiteRow(
             { Details: null } => "JSON",
             { Used: null } => usedResources is null ? UsedResources : nameof(Used),
             { Seq: null } => nameof(Seq),
+            _ when standing is null && row[nameof(Standing)] is not null => nameof(Standing),
             _ => null,
         };
         return badColumn is null ? site : site with { Damage = new(row, DamagedRow.BadValue(badColumn)) };
     }
 
-    public static TableEntity ToRow(Site site, string partition, long seq) =>
+    public static TableEntity ToRow(Site site, Standing? standing, string partition, long seq) =>
         new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, site.State, site.Load)
         {
             Seq = seq,
+            Standing = standing,
             Details = SiteDetails.Of(site) ?? SiteDetails.None,
         }.ToColumns(partition);
 
@@ -86,6 +94,7 @@ internal sealed record SiteRow(
             (nameof(Reliability), Reliability),
             (nameof(UnitCost), UnitCost),
             (nameof(State), State?.ToString()),
+            (nameof(Standing), Standing is null ? null : Json.Write(Standing)),
             (nameof(Seq), Seq),
         ];
         var row = new TableEntity(partition, Keys.Site(Id!));

@@ -108,6 +108,12 @@ internal static class SnapshotReader
         return pool.WithSites(pool.Sites.Where(site => !ids.Contains(site.Id)).Concat(sound)) with
         {
             UnreadableSites = pool.UnreadableSites.RemoveRange(ids).AddRange(unreadable),
+            Standings = pool
+                .Standings.RemoveRange(ids)
+                .AddRange(
+                    rows.Where(row => row is { Damage: null, Standing: not null })
+                        .ToDictionary(row => row.Id!, row => row.Standing!)
+                ),
         };
     }
 }

@@ -13,9 +13,20 @@ internal abstract record Change
     public sealed record Put(Placement Placement, bool OwesResult = false, FailedRepair? LastTry = null) : Change;
 
     /// <summary>The operation's id, which has ended, is forgotten.</summary>
-    public sealed record Forget : Change;
+    public sealed record Forget(string Id) : Change;
 
     public sealed record PutSites(IReadOnlyList<Site> Sites) : Change;
+
+    /// <summary>Sites get new standings, and the states that follow from them.</summary>
+    /// <param name="Standings">By site.</param>
+    /// <param name="Hold">The pool's hold, where that changes with them.</param>
+    public sealed record PutStandings(IReadOnlyDictionary<string, Standing> Standings, Hold? Hold = null) : Change;
+
+    /// <summary>Several of the operation's ids change together.</summary>
+    public sealed record PutAll(IReadOnlyList<Put> Puts) : Change;
+
+    /// <summary>The rebalance that this marker asked for is done. A marker that has moved since stays.</summary>
+    public sealed record Rebalanced(long RebalanceAt) : Change;
 
     public sealed record RemoveSite(string Id) : Change;
 

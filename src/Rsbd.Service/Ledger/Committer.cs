@@ -193,7 +193,7 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
         foreach (var operation in group)
         {
             operation.Guess = null;
-            if (operation.Id is { } id && Keys.Placement(id) == failedKey)
+            if (operation.Ids.FirstOrDefault(id => Keys.Placement(id) == failedKey) is { } id)
             {
                 _cache.DropRow(id);
             }

@@ -27,9 +27,8 @@ internal sealed record DecidedGroup(Transaction? Transaction, List<PendingOperat
         foreach (var operation in operations.Where(operation => !operation.IsOver))
         {
             var before = transaction?.Snapshot ?? snapshot ?? (operation.CreatesPool ? Empty(pool) : null);
-            var current = operation.Id is { } id ? RowOf(id) : null;
-            operation.Decide(before, current?.Placement);
-            var next = operation.Change is { } change ? (transaction ?? new(before!)).With(change, current) : transaction;
+            operation.Decide(before, [.. operation.Ids.Select(id => RowOf(id)?.Placement)]);
+            var next = operation.Change is { } change ? (transaction ?? new(before!)).With(change, RowOf) : transaction;
             if (next is { Fits: false })
             {
                 return transaction is not null
@@ -57,7 +56,7 @@ internal sealed record DecidedGroup(Transaction? Transaction, List<PendingOperat
     {
         foreach (var operation in Operations)
         {
-            var causedSome = operation.Change is Change.Put { OwesResult: true };
+            var causedSome = operation.Change is Change.Put { OwesResult: true } or Change.PutAll;
             if (operation.Complete(causedSome ? owed : null) && causedSome)
             {
                 owed = null;

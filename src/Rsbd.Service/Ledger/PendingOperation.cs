@@ -6,7 +6,7 @@ namespace Rsbd.Service.Ledger;
 /// <summary>An operation that waits for its commit.</summary>
 internal abstract class PendingOperation
 {
-    public string? Id { get; init; }
+    public required IReadOnlyList<string> Ids { get; init; }
 
     /// <summary>The operation's guess, until a commit shows that some guess in its group was wrong.</summary>
     public RowGuess? Guess { get; set; }
@@ -21,7 +21,7 @@ internal abstract class PendingOperation
     /// <summary>It has been answered, has failed, or was cancelled.</summary>
     public abstract bool IsOver { get; }
 
-    public abstract void Decide(Snapshot? snapshot, Placement? stored);
+    public abstract void Decide(Snapshot? snapshot, Placement?[] stored);
 
     /// <summary>Hands over the answer of the last <see cref="Decide"/>.</summary>
     /// <returns>False where its caller has left.</returns>
@@ -30,7 +30,7 @@ internal abstract class PendingOperation
     public abstract void Fail(Exception error);
 }
 
-internal sealed class PendingOperation<T>(Operation<T> operation) : PendingOperation
+internal sealed class PendingOperation<T>(GroupOperation<T> operation) : PendingOperation
 {
     private readonly TaskCompletionSource<Committed<T>> _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private T? _answer;
@@ -45,7 +45,7 @@ internal sealed class PendingOperation<T>(Operation<T> operation) : PendingOpera
         return await _done.Task;
     }
 
-    public override void Decide(Snapshot? snapshot, Placement? stored)
+    public override void Decide(Snapshot? snapshot, Placement?[] stored)
     {
         try
         {

@@ -59,7 +59,11 @@ internal sealed class PoolCache(PoolReader reader)
     {
         var rows = new Dictionary<string, PlacementRow?>();
         var unknown = new List<IGrouping<string, PendingOperation>>();
-        foreach (var sameId in operations.Where(operation => operation.Id is not null).GroupBy(operation => operation.Id!))
+        foreach (
+            var sameId in operations
+                .SelectMany(operation => operation.Ids, (operation, id) => (operation, id))
+                .GroupBy(pair => pair.id, pair => pair.operation)
+        )
         {
             var id = sameId.Key;
             if (_placements.Find(id) is { } cached)

@@ -48,13 +48,27 @@ internal sealed class TableLedger(TableClient table, LedgerOptions options)
 
     public Task<Committed<T>> RunAsync<T>(string pool, Operation<T> operation, CancellationToken cancel)
     {
+        var one = new GroupOperation<T>(operation.Id is { } id ? [id] : [], (snapshot, stored) =>
+            operation.Decide(snapshot, stored.FirstOrDefault())
+        );
+        return RunAsync(
+            pool,
+            new PendingOperation<T>(one)
+            {
+                Ids = one.Ids,
+                Guess = operation.Guess,
+                CreatesPool = operation.CreatesPool,
+            },
+            cancel
+        );
+    }
+
+    public Task<Committed<T>> RunAsync<T>(string pool, GroupOperation<T> operation, CancellationToken cancel) =>
+        RunAsync(pool, new PendingOperation<T>(operation) { Ids = operation.Ids }, cancel);
+
+    private Task<Committed<T>> RunAsync<T>(string pool, PendingOperation<T> pending, CancellationToken cancel)
+    {
         cancel.ThrowIfCancellationRequested();
-        var pending = new PendingOperation<T>(operation)
-        {
-            Id = operation.Id,
-            Guess = operation.Guess,
-            CreatesPool = operation.CreatesPool,
-        };
         lock (_lock)
         {
             if (!_queues.TryGetValue(pool, out var queue))

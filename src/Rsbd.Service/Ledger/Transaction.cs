@@ -20,7 +20,7 @@ internal sealed record Transaction(Snapshot Snapshot)
     public const int MaxRows = 100;
 
     /// <summary>A character can take 6 bytes of the transaction's 4 MiB, and takes 2 of the owed row's 1 MiB.</summary>
-    private const int MaxCharacters = 450_000;
+    public const int MaxCharacters = 450_000;
 
     private readonly long _seq = Snapshot.Head.Seq + 1;
     private readonly string _partition = Keys.Partition(Snapshot.Pool.Name);
@@ -48,18 +48,22 @@ internal sealed record Transaction(Snapshot Snapshot)
     private Pool Pool => Snapshot.Pool;
 
     /// <param name="change">The change.</param>
-    /// <param name="current">The row of the operation's id, with this transaction's earlier changes.</param>
-    public Transaction With(Change change, PlacementRow? current) =>
+    /// <param name="rowOf">The row of each of the operation's ids, with this transaction's earlier changes.</param>
+    public Transaction With(Change change, Func<string, PlacementRow?> rowOf) =>
         change switch
         {
-            Change.Put put => WithPlacement(
-                    put.Placement.Id,
-                    current,
-                    PlacementRow.Next(current, put.Placement, _seq),
-                    put.LastTry
-                )
-                .Owing(put),
-            Change.Forget => WithPlacement(current!.Placement.Id, current, null, null),
+            Change.Put put => WithPlacement(put, rowOf(put.Placement.Id)),
+            Change.PutAll all => all
+                .Puts.Aggregate(this, (sofar, put) => sofar.WithPlacement(put, rowOf(put.Placement.Id)))
+                .WithoutUnchangedSites(this),
+            Change.Forget forget => WithPlacement(forget.Id, rowOf(forget.Id), null, null),
+            Change.PutStandings put => WithStandings(put.Standings, put.Hold),
+            Change.Rebalanced done => WithHead(
+                Head with
+                {
+                    RebalanceAt = Head.RebalanceAt == done.RebalanceAt ? 0 : Head.RebalanceAt,
+                }
+            ),
             Change.PutSites put => WithSites(put.Sites),
             Change.EditDomains edit => WithDomains(edit),
             Change.SetDomain set => WithDomainState(set.Wanted),
@@ -109,7 +113,11 @@ internal sealed record Transaction(Snapshot Snapshot)
         List<TableTransactionAction> actions = [TableActions.Write(head.ToRow(_partition), Head.ETag)];
 
         // The head's ETag guards these, so sites need none of their own, and a host can catch up without reading them.
-        actions.AddRange(written.Select(site => TableActions.Upsert(SiteRow.ToRow(site, _partition, _seq))));
+        actions.AddRange(
+            written.Select(site =>
+                TableActions.Upsert(SiteRow.ToRow(site, Pool.Standings.GetValueOrDefault(site.Id), _partition, _seq))
+            )
+        );
         actions.AddRange(
             Sites.Where(id => Pool.Sites.Find(id) is null).Select(id => TableActions.Delete(_partition, Keys.Site(id), ETag.All))
         );
@@ -137,10 +145,21 @@ internal sealed record Transaction(Snapshot Snapshot)
             : written
                 .Select(Formats.Of)
                 .Concat(Placements.Values.Select(write => write.After is { } row ? Formats.Of(row.Placement) : Formats.First))
+                .Concat(written.Select(site => Formats.Of(Pool.StandingOf(site))))
                 .Append(Formats.Of(Head.Settings))
                 .Max();
 
     private Transaction WithHead(Head head) => this with { Snapshot = new(head, Pool) };
+
+    /// <summary>Where one chain takes just what another leaves, the site needs no row.</summary>
+    private Transaction WithoutUnchangedSites(Transaction before) =>
+        this with
+        {
+            Sites = before.Sites.Union(Sites.Where(id => Pool.Sites.Find(id) != before.Pool.Sites.Find(id))),
+        };
+
+    private Transaction WithPlacement(Change.Put put, PlacementRow? current) =>
+        WithPlacement(put.Placement.Id, current, PlacementRow.Next(current, put.Placement, _seq), put.LastTry).Owing(put);
 
     private Transaction WithPlacement(string id, PlacementRow? current, PlacementRow? next, FailedRepair? lastTry)
     {
@@ -202,8 +221,13 @@ internal sealed record Transaction(Snapshot Snapshot)
 
     private Transaction WithDomainState(DomainState wanted)
     {
-        var outstanding = wanted.Outstanding(Pool.Sites).ToArray();
-        var next = WithSites([.. outstanding.Take(Limits.MaxPlanSites).Select(site => site with { State = wanted.State })]);
+        var outstanding = wanted.Outstanding(Pool).ToArray();
+        var next = WithStandings(
+            outstanding
+                .Take(Limits.MaxPlanSites)
+                .ToDictionary(site => site.Id, site => Pool.StandingOf(site).SetTo(wanted.State, wanted.At)),
+            null
+        );
 
         // The marker has someone come and finish it.
         return next.WithHead(
@@ -220,6 +244,18 @@ internal sealed record Transaction(Snapshot Snapshot)
         );
     }
 
+    private Transaction WithStandings(IReadOnlyDictionary<string, Standing> standings, Hold? hold)
+    {
+        var hasReturned = standings.Any(site => site.Value.State == SiteState.Up && Pool.StateOf(site.Key) != SiteState.Up);
+        var next = WithSites([.. standings.Select(site => Pool.Sites.Find(site.Key)! with { State = site.Value.State })]);
+        var head = next.Head with
+        {
+            Hold = hold ?? Head.Hold,
+            RebalanceAt = hasReturned && Head.Settings.Automation.Rebalance ? _seq : Head.RebalanceAt,
+        };
+        return next with { Snapshot = new(head, next.Pool with { Standings = Pool.Standings.SetItems(standings) }) };
+    }
+
     private Transaction WithSites(IReadOnlyList<Site> sites) =>
         WithSites(sites.Select(site => site.Id), sites, RecheckIf(sites.Any(MayHurtChains)));
 
@@ -229,6 +265,7 @@ internal sealed record Transaction(Snapshot Snapshot)
         var pool = Pool.WithSites(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements)) with
         {
             UnreadableSites = Pool.UnreadableSites.RemoveRange(replaced),
+            Standings = Pool.Standings.RemoveRange(replaced.Except(replacements.Select(site => site.Id))),
         };
         return this with { Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), pool), Sites = Sites.Union(replaced) };
     }

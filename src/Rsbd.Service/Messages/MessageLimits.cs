@@ -8,6 +8,9 @@ internal static class MessageLimits
     public const int TokenLength = 1024;
     public const int JsonDepth = 16;
 
+    /// <summary>The largest whole number that every JSON reader keeps.</summary>
+    public const long Version = (1L << 53) - 1;
+
     /// <summary>Ten years.</summary>
     public const int LeaseSeconds = 315_360_000;
 

@@ -8,6 +8,7 @@ internal enum RequestAction
     Place,
     Release,
     Renew,
+    Update,
 }
 
 /// <summary>A gateway's message, decoded and valid.</summary>
@@ -21,8 +22,14 @@ internal sealed record Request
 
     public string Pool { get; init; } = DefaultPool;
 
-    /// <summary>Present exactly when <see cref="Action"/> is place.</summary>
+    /// <summary>Present exactly when <see cref="Action"/> is place or update.</summary>
     public Chain? Chain { get; init; }
+
+    /// <summary>Present exactly when <see cref="Action"/> is update.</summary>
+    public long? Version { get; init; }
+
+    /// <summary>Whether a rebalance must leave the chain alone. Null on an update keeps what it was.</summary>
+    public bool? Pinned { get; init; }
 
     /// <summary>Null leaves the choice to the pool.</summary>
     public Algorithm? Algorithm { get; init; }

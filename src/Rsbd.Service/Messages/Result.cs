@@ -27,6 +27,9 @@ internal sealed record Result
     /// <summary>Only on an answer that shows a stored state.</summary>
     public int? Revision { get; init; }
 
+    /// <summary>Which chain it speaks of: 1 for that of the place, or else an update's.</summary>
+    public long? Version { get; init; }
+
     public Algorithm? Algorithm { get; init; }
 
     public double? Cost { get; init; }

@@ -26,7 +26,7 @@ internal static class DomainSetting
     public static async Task SetAsync(TableLedger ledger, string pool, DomainState wanted, CancellationToken cancel)
     {
         Change? Begin(Snapshot now) =>
-            now.Head.Setting is null && wanted.Outstanding(now.Pool.Sites).Any() ? new Change.SetDomain(wanted) : null;
+            now.Head.Setting is null && wanted.Outstanding(now.Pool).Any() ? new Change.SetDomain(wanted) : null;
 
         Snapshot? before;
         do

@@ -43,7 +43,8 @@ internal sealed record PlannedRepair(RepairCandidate Chain, Head Basis, Repair R
         now.Head.Follows(Basis)
         && now.Head.SitesEditedAt <= Basis.Seq
         && now.Head.Settings == Basis.Settings
-        && stored.Chain == Chain.Row!.Placement.Chain
+        && stored.Version == Chain.Row!.Placement.Version
+        && stored.Chain == Chain.Row.Placement.Chain
         && stored.Instances.SequenceEqual(Chain.Row.Placement.Instances)
         && now.Pool.HasRoomFor(now.Pool.UseChange(stored, Repaired));
 }

@@ -35,14 +35,18 @@ internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry out
     }
 
     /// <summary>
-    /// A release or a renewal that finds its id ended may have ended it itself, in a delivery that died before this point.
+    /// An update that changes nothing, or a release or renewal that finds its id ended, may have done its work in a delivery
+    /// that died before this point.
     /// A lease is taken from the answer, which a repeat has too.
     /// </summary>
     private DateTime? NextDue(Request request, Committed<Result> committed)
     {
         var mayHideWork =
-            request.Action != RequestAction.Place
-            && committed is { MadeChange: false, Answer.Status: Status.Released or Status.Expired };
+            !committed.MadeChange
+            && (
+                request.Action == RequestAction.Update
+                || (request.Action != RequestAction.Place && committed.Answer.Status is Status.Released or Status.Expired)
+            );
         return mayHideWork ? time.Now() + AfterRepeat : committed.Answer.ExpiresAt + Expiry.Grace;
     }
 }

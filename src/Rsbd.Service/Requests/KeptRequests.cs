@@ -21,7 +21,15 @@ internal sealed record KeptRequest(string MessageId, DateTime KeptAt, Request? R
     public static KeptRequest From(TableEntity row, Action<DamagedRow> onDamage)
     {
         if (
-            row.DataAs<KeptRequest>() is { MessageId: not null, Request: not { Action: RequestAction.Place, Chain: null } } kept
+            row.DataAs<KeptRequest>()
+                is
+            {
+                MessageId: not null,
+                Request: not (
+                    { Action: RequestAction.Place or RequestAction.Update, Chain: null }
+                        or { Action: RequestAction.Update, Version: null }
+                    )
+            } kept
             && Keys.Encode(kept.MessageId) == row.RowKey
         )
         {

@@ -13,6 +13,9 @@ internal static class Keys
     public const string Kept = "kept";
     public const string WakeUps = "wakeups";
     public const string RepairLocks = "repairlocks";
+    public const string RebalanceLocks = "rebalancelocks";
+    public const string Rebalances = "rebalances";
+    public const string Listening = "listening";
 
     // A pool's rows: its head, and the prefixes of the rest.
     public const string Head = "head";
@@ -61,6 +64,9 @@ internal static class Keys
         column is { Length: > 0 } && Encode(column) == key ? column : Decode(key);
 
     public static string Partition(string pool) => PoolPrefix + Encode(pool);
+
+    /// <summary>The partition of a pool's last reports, which lie outside its ledger.</summary>
+    public static string Reports(string pool) => $"reports-{Encode(pool)}";
 
     public static string? PoolOf(string partition) =>
         partition.StartsWith(PoolPrefix, StringComparison.Ordinal) ? Decode(partition[PoolPrefix.Length..]) : null;

@@ -120,6 +120,32 @@ internal sealed class StorageAccount
         }
     }
 
+    /// <returns>When the first message that no host has taken was queued, or null where there is none.</returns>
+    public async Task<DateTime?> OldestAsync(string queue, CancellationToken cancel)
+    {
+        try
+        {
+            return (await Queue(queue).PeekMessagesAsync(1, cancel)).Value.FirstOrDefault()?.InsertedOn?.UtcDateTime;
+        }
+        catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
+        {
+            return null;
+        }
+    }
+
+    /// <summary>How many messages a queue holds, with those that hosts have taken. It is never too low.</summary>
+    public async Task<int> CountAsync(string queue, CancellationToken cancel)
+    {
+        try
+        {
+            return (await Queue(queue).GetPropertiesAsync(cancel)).Value.ApproximateMessagesCount;
+        }
+        catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
+        {
+            return 0;
+        }
+    }
+
     private async Task SendAsync(string queue, string text, TimeSpan? delay, TimeSpan? timeToLive, CancellationToken cancel)
     {
         try

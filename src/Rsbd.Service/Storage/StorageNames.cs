@@ -15,12 +15,15 @@ internal static class StorageNames
     /// <summary>Wakes the app for work that no request is waiting on. Gateways have no access to it.</summary>
     public const string Upkeep = "sfc-upkeep";
 
+    /// <summary>Reports of sites' states, from an operator's monitoring. Gateways have no access to it.</summary>
+    public const string Sites = "sfc-sites";
+
     public const string WaiterPrefix = "sfc-wait-";
 
     /// <summary>Lower case, because Azurite does not roll a transaction back otherwise.</summary>
     public const string Table = "rsbd";
 
-    public static readonly string[] Queues = [Requests, Results, Poison, Upkeep];
+    public static readonly string[] Queues = [Requests, Results, Poison, Upkeep, Sites];
 
     public static string ResultsOf(string? gateway) => gateway is null ? Results : $"{Results}-{gateway}";
 }

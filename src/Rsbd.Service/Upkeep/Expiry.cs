@@ -35,7 +35,7 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
     {
         var dueBy = time.Now() - Grace;
         var due = await reader.DueByAsync(dueBy, cancel).ToListAsync(cancel);
-        if (due.Count > 0 && await OldestRequestAsync(cancel) is { } queuedAt && queuedAt < dueBy)
+        if (due.Count > 0 && await storage.OldestAsync(StorageNames.Requests, cancel) is { } queuedAt && queuedAt < dueBy)
         {
             // A lease that ends after that request was queued may have its renewal in the backlog.
             dueBy = queuedAt;
@@ -55,25 +55,12 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
         return await NextLeaseEndAsync(reader, dueBy, cancel) + Grace;
     }
 
-    private async Task<DateTime?> OldestRequestAsync(CancellationToken cancel)
-    {
-        try
-        {
-            var oldest = await storage.Queue(StorageNames.Requests).PeekMessagesAsync(1, cancel);
-            return oldest.Value.FirstOrDefault()?.InsertedOn?.UtcDateTime;
-        }
-        catch (Azure.RequestFailedException error) when (StorageErrors.IsMissing(error))
-        {
-            return null;
-        }
-    }
-
     private async Task EndAsync(string pool, string id, DateTime dueBy, CancellationToken cancel)
     {
         Change? End(Placement? stored) =>
             stored is null || !(stored.DueAt <= dueBy) ? null
             : stored.IsLive ? new Change.Put(Decisions.Expire(stored, time.Now()), OwesResult: true)
-            : new Change.Forget();
+            : new Change.Forget(id);
 
         try
         {

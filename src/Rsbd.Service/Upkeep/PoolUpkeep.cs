@@ -4,12 +4,13 @@ using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Repairs;
+using Rsbd.Service.Reports;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Upkeep;
 
 /// <summary>
-/// The work on one pool that no request waits on: owed results, leases and repairs. Each part takes a bounded turn, and asks
+/// The work on one pool that no request waits on: owed results, leases, sites' timers, repairs and rebalancing. Each part takes a bounded turn, and asks
 /// for a wake-up for whatever it leaves. Any of it may be cut short, run again, or run twice at once.
 /// </summary>
 internal sealed class PoolUpkeep(
@@ -17,6 +18,8 @@ internal sealed class PoolUpkeep(
     TableLedger ledger,
     NewsSender news,
     WakeUps wakeUps,
+    SiteWatcher watcher,
+    AutoRebalance rebalance,
     OutageRetry outageRetry,
     TimeProvider time
 )
@@ -24,7 +27,7 @@ internal sealed class PoolUpkeep(
     private static readonly TurnLimits RepairLimits = new(Untried: TimeSpan.FromSeconds(10), Hard: TimeSpan.FromSeconds(10));
 
     private readonly Expiry _expiry = new(storage, ledger, news, time);
-    private readonly RepairLocks _locks = new(storage.Table, time);
+    private readonly PoolLocks _locks = PoolLocks.ForRepairs(storage.Table, time);
 
     private delegate Task Part(PoolReader reader, CancellationToken cancel);
 
@@ -40,14 +43,22 @@ internal sealed class PoolUpkeep(
         }
 
         // A commit whose reply was lost leaves its results unsent, so the last part looks again.
-        return RunAsync(pool, [SendNewsAsync, ExpireAsync, RepairAsync, SendNewsAsync], cancel);
+        return RunAsync(
+            pool,
+            [SendNewsAsync, WatchSitesAsync, ExpireAsync, RepairAsync, rebalance.RunAsync, SendNewsAsync],
+            cancel
+        );
     }
 
     /// <summary>
     /// Does what a lost wake-up left undone. Repairs get a wake-up of their own, so that they hold up no other pool.
     /// </summary>
     public Task SweepAsync(string pool, CancellationToken cancel) =>
-        RunAsync(pool, [ExpireAsync, SendNewsAsync, WakeForRepairsAsync, ReportDamagedSitesAsync], cancel);
+        RunAsync(
+            pool,
+            [ExpireAsync, SendNewsAsync, WatchSitesAsync, WakeForRepairsAsync, RemindAsync, ReportDamagedSitesAsync],
+            cancel
+        );
 
     /// <summary>A host that has the sites cached would not read their rows again.</summary>
     private static async Task ReportDamagedSitesAsync(PoolReader reader, CancellationToken cancel)
@@ -116,6 +127,29 @@ internal sealed class PoolUpkeep(
         }
     }
 
+    /// <summary>A pool in format 1 has never had a site reported down, and takes no silence for one.</summary>
+    private async Task WatchSitesAsync(PoolReader reader, CancellationToken cancel)
+    {
+        if (
+            await reader.HeadAsync(cancel) is { Format: > Formats.First }
+            && await watcher.TendAsync(reader.Pool, cancel) is { } again
+        )
+        {
+            await wakeUps.WakeByAsync(reader.Pool, again, cancel);
+        }
+    }
+
+    private async Task RemindAsync(PoolReader reader, CancellationToken cancel)
+    {
+        if (
+            await reader.HeadAsync(cancel) is { Hold.IsOn: true }
+            && (await ledger.ReadAsync(reader.Pool, null, cancel)).Snapshot is { } now
+        )
+        {
+            watcher.Remind(now.Pool);
+        }
+    }
+
     private async Task RepairAsync(PoolReader reader, CancellationToken cancel)
     {
         var pool = reader.Pool;
@@ -153,7 +187,7 @@ internal sealed class PoolUpkeep(
 
     private async Task WakeForRepairsAsync(PoolReader reader, CancellationToken cancel)
     {
-        if (await reader.HeadAsync(cancel) is { AsksForRepairs: true })
+        if (await reader.HeadAsync(cancel) is { AsksForRepairs: true } or { RebalanceAt: > 0 })
         {
             await wakeUps.WakeNowAsync(reader.Pool, cancel);
         }

@@ -3,6 +3,8 @@ using Azure.Storage.Queues.Models;
 using Rsbd.Cli.Admin;
 using Rsbd.Cli.Gateway;
 using Rsbd.Load;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Rebalancing;
 using Rsbd.Service.Settings;
 
 namespace Rsbd.Service.Tests.Support;
@@ -55,6 +57,20 @@ internal sealed class World(string connection) : FastClock
 
     public static Request Renew(string id) => new() { Id = id, Action = RequestAction.Renew };
 
+    public static Request Update(string id, long version, Chain chain) =>
+        new()
+        {
+            Id = id,
+            Action = RequestAction.Update,
+            Version = version,
+            Chain = chain,
+        };
+
+    public static string Report(string site, string state) => $$"""{"site":"{{site}}","state":"{{state}}"}""";
+
+    public static async Task<RebalancePlan> RebalanceAsync(AdminClient admin) =>
+        await admin.Rebalances.RunAsync(await admin.Rebalances.ReadAsync(Pool, default), new(), null, default);
+
     public static async Task UntilAsync(Func<Task<bool>> isSo)
     {
         for (var clock = Stopwatch.StartNew(); !await isSo(); await Task.Delay(50))
@@ -86,6 +102,17 @@ internal sealed class World(string connection) : FastClock
 
     public static async Task RateAsync(AdminClient admin, FaultDomain domain) =>
         await admin.Domains.ImportAsync(await admin.Domains.PreviewAsync(Pool, [new(domain.Id, new(domain))], default), default);
+
+    public Task AutomateAsync(Automation automation) =>
+        Admin.Inventory.ConfigureAsync(Pool, settings => settings with { Automation = automation }, default);
+
+    public Task ReportAsync(string site, string state) => ReportAsync(Report(site, state));
+
+    public Task ReportAsync(string text) => Service.HandleReportAsync(Message(text), default);
+
+    public async Task<SiteState> StateAsync(string site) => (await SitesAsync()).Find(site)!.State;
+
+    public async Task<long> CommitsAsync() => (await Service.Ledger.Reader(Pool).HeadAsync(default))!.Seq;
 
     public Task EnqueueAsync(Request request) =>
         Storage.SendAsync(StorageNames.Requests, RequestEncoder.Encode(request), default);
@@ -185,8 +212,10 @@ internal sealed class World(string connection) : FastClock
     /// Asserts that the audit is clean, that answers of one revision agree, that the ledger is what the results seen
     /// say.
     /// </summary>
-    public async Task AssertSoundAsync(Func<string, Chain>? chainOf = null) =>
-        Assert.Empty(await GatewayView.FaultsAsync(Admin, Seen, chainOf ?? (_ => Pair)));
+    public Task AssertSoundAsync(Func<string, Chain>? chainOf = null) => AssertSoundAsync((id, _) => chainOf?.Invoke(id) ?? Pair);
+
+    public async Task AssertSoundAsync(Func<string, long, Chain> chainOfVersion) =>
+        Assert.Empty(await GatewayView.FaultsAsync(Admin, Seen, chainOfVersion));
 
     private async Task<bool> HasVisibleWakeUpAsync() =>
         (await Storage.Queue(StorageNames.Upkeep).PeekMessageAsync()).Value is not null;

@@ -6,15 +6,17 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Repairs;
 
 /// <summary>
-/// Says who is taking a turn at a pool's repairs, so that several hosts do not plan the same ones. It only saves work: two
+/// Says who is taking a turn at a pool's repairs or its rebalance, so that several hosts do not plan the same. It only saves work: two
 /// turns at once are safe. A lock is never renewed, and lapses if its holder dies.
 /// </summary>
-internal sealed class RepairLocks(TableClient table, TimeProvider time)
+internal sealed class PoolLocks(TableClient table, TimeProvider time, string partition, TimeSpan length)
 {
     /// <summary>Longer than the app's turn, with its listing and its last search.</summary>
-    public static readonly TimeSpan Length = TimeSpan.FromSeconds(30);
+    public static readonly TimeSpan RepairLength = TimeSpan.FromSeconds(30);
 
     private const string UntilColumn = "Until";
+
+    public static PoolLocks ForRepairs(TableClient table, TimeProvider time) => new(table, time, Keys.RepairLocks, RepairLength);
 
     public static DateTime? UntilOf(TableEntity row) => row.Time(UntilColumn);
 
@@ -22,13 +24,13 @@ internal sealed class RepairLocks(TableClient table, TimeProvider time)
     public async Task<(ETag? Held, DateTime Until)> TryTakeAsync(string pool, CancellationToken cancel)
     {
         var now = time.Now();
-        var stored = await table.FindAsync(Keys.RepairLocks, Keys.Encode(pool), cancel);
-        if (stored is not null && UntilOf(stored) is { } until && Clock.IsInForce(until, now, Length))
+        var stored = await table.FindAsync(partition, Keys.Encode(pool), cancel);
+        if (stored is not null && UntilOf(stored) is { } until && Clock.IsInForce(until, now, length))
         {
             return (null, until);
         }
 
-        return (await table.TryWriteAsync(Row(pool, now), stored?.ETag, cancel), now + Length);
+        return (await table.TryWriteAsync(Row(pool, now), stored?.ETag, cancel), now + length);
     }
 
     /// <summary>Takes the lock from whoever holds it, for an operator who is waiting.</summary>
@@ -37,8 +39,7 @@ internal sealed class RepairLocks(TableClient table, TimeProvider time)
 
     /// <summary>Does nothing where another has taken the lock since.</summary>
     public Task ReleaseAsync(string pool, ETag held) =>
-        table.DeleteEntityAsync(Keys.RepairLocks, Keys.Encode(pool), held).UnlessConflictAsync();
+        table.DeleteEntityAsync(partition, Keys.Encode(pool), held).UnlessConflictAsync();
 
-    private static TableEntity Row(string pool, DateTime now) =>
-        new(Keys.RepairLocks, Keys.Encode(pool)) { [UntilColumn] = now + Length };
+    private TableEntity Row(string pool, DateTime now) => new(partition, Keys.Encode(pool)) { [UntilColumn] = now + length };
 }

@@ -1,0 +1,84 @@
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Rebalancing;
+
+namespace Rsbd.Cli.Output;
+
+/// <summary>A rebalance, for people or for programs: its moves, and then its totals.</summary>
+internal static class RebalanceViews
+{
+    public static void Rebalanced(this Terminal terminal, RebalanceInput input, RebalancePlan plan, bool isDryRun)
+    {
+        var moves = plan
+            .Groups.SelectMany(
+                (group, i) =>
+                    group.Select(move => new
+                    {
+                        Group = i + 1,
+                        move.From.Id,
+                        Saving = Math.Round(input.Pool.Judge(move.From).Cost - move.To.Cost, 9),
+                        From = Entries(move.From.Chain!, move.From.Running()),
+                        To = Entries(move.From.Chain!, move.To.Instances),
+                        KeepsNoInstance = move.Interrupted.ToArray(),
+                    })
+            )
+            .ToArray();
+        terminal.List(moves, null, ["Group", "Chain", "Saves", "From", "To", "Keeps no instance"], move =>
+            [
+                $"{move.Group}",
+                move.Id,
+                Words.Cost(move.Saving),
+                SitesOf(move.From),
+                SitesOf(move.To),
+                string.Join(", ", move.KeepsNoInstance),
+            ]
+        );
+
+        var pinned = input.Placements.Count(placement => placement.IsPinned);
+        var unsettled = input.Placements.Count(placement => !placement.IsPinned && !Moves.AreOpenTo(input.Pool, placement));
+        terminal.Record(
+            new
+            {
+                Pool = input.Pool.Name,
+                DryRun = isDryRun,
+                plan.CostBefore,
+                plan.CostAfter,
+                plan.LowerBound,
+                Moved = moves.Length,
+                Groups = plan.Groups.Count,
+                Pinned = pinned,
+                Unsettled = unsettled,
+            }
+        );
+        terminal.Say(
+            Summary(plan, isDryRun),
+            pinned > 0 ? $"Left alone: {Words.Count(pinned, "pinned chain")}." : null,
+            unsettled > 0 ? $"Left alone: {Words.Count(unsettled, "chain")}, degraded or on a site that is not open." : null,
+            moves.Any(move => move.KeepsNoInstance.Length > 0)
+                ? "A VNF that keeps no instance may pause while sites apply its move. --keep-running avoids such moves."
+                : null
+        );
+    }
+
+    public static string Summary(RebalancePlan plan, bool isDryRun)
+    {
+        var moved = Words.Count(plan.Groups.Sum(group => group.Count), "chain");
+        var change =
+            $"from {Words.Cost(plan.CostBefore)} to {Words.Cost(plan.CostAfter)}, {1 - (plan.CostAfter / plan.CostBefore):0.0%} less.";
+        var headline =
+            plan.Groups.Count == 0
+                ? $"Nothing {(isDryRun ? "would move" : "moved")}: the pool costs {Words.Cost(plan.CostBefore)}."
+            : isDryRun ? $"Dry run: moving {moved} would take the pool's cost {change}"
+            : $"Moved {moved}. The pool's cost went {change}";
+        return plan.CostAfter <= plan.LowerBound * (1 + 1e-9)
+            ? $"{headline} No moves could do better."
+            : $"{headline} No moves could take it below {Words.Cost(Math.Floor(plan.LowerBound * 10) / 10)}, so at most {1 - (plan.LowerBound / plan.CostAfter):0.00%} is left to save.";
+    }
+
+    private static ResultEntry[] Entries(Chain chain, IEnumerable<Instances> instances) =>
+        [.. instances.Select(entry => new ResultEntry(chain.Vnfs[entry.Vnf].Name, entry.Site, entry.Count))];
+
+    private static string SitesOf(IEnumerable<ResultEntry> entries) =>
+        string.Join(", ", entries.Select(entry => entry.Site).Distinct().Order(StringComparer.Ordinal));
+}

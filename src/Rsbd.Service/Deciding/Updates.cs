@@ -1,0 +1,124 @@
+using System.Security.Cryptography;
+using System.Text;
+using Rsbd.Core;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Service.Deciding;
+
+/// <summary>What an update does to a chain that runs. Each version is decided once, and only if it is above all before it.</summary>
+internal static class Updates
+{
+    /// <returns>The answer to an update whose version has been decided or overtaken, or null for a new one.</returns>
+    public static Result? Settled(Placement live, Request update)
+    {
+        var latest = live.Rejected?.Version ?? live.Version;
+        if (update.Version > latest)
+        {
+            return null;
+        }
+
+        var present = live.ToResult(update.Pool).Warned(update.Warnings);
+        var isSame =
+            update.Version == live.Rejected?.Version
+                ? ContentOf(update) == live.Rejected!.Content
+                : update.Version != live.Version
+                    || (
+                        update.Chain == live.Chain
+                        && (update.Algorithm ?? live.Algorithm) == live.Algorithm
+                        && (update.Pinned ?? live.IsPinned) == live.IsPinned
+                    );
+        return !isSame
+                ? Result.Refusing(
+                    update,
+                    ReasonCodes.IdConflict,
+                    $"Version {update.Version} of this id was already used for other content. Use a version above {latest}."
+                )
+            : update.Version == live.Rejected?.Version ? AnswerOf(live.Rejected!, update).Warned(update.Warnings)
+            : update.Version == live.Version ? present
+            : present.Warned([$"Nothing was updated: version {latest} was decided before this one."]);
+    }
+
+    public static Decision Decide(Pool pool, Placement live, Request update, double effort)
+    {
+        var algorithm = update.Algorithm ?? (live.NamedAlgorithm ? live.Algorithm!.Value : pool.Settings.Algorithm);
+        var asked = live with
+        {
+            Status = Status.Accepted,
+            Reason = null,
+            IsWaiting = false,
+            Revision = live.Revision + 1,
+            UpdatedTo = update.Version,
+            Rejected = null,
+            Chain = update.Chain,
+            Instances = [.. KeptBy(update.Chain!, live)],
+            Algorithm = algorithm,
+            NamedAlgorithm = live.NamedAlgorithm || update.Algorithm is not null,
+            IsPinned = update.Pinned ?? live.IsPinned,
+            Warnings = [.. update.Warnings, .. Ignored(live, update)],
+        };
+        var (placed, failure, warnings) = ChainPlanner.Plan(pool.After(pool.UseChange(live, null)), asked, effort);
+        if (placed is not null && pool.UseChange(live, placed).Count <= Limits.MaxPlanSites)
+        {
+            return new(placed.ToResult(pool.Name), placed);
+        }
+
+        failure ??= new(
+            ReasonCodes.PlanTooLarge,
+            $"The update would change more than the limit of {Limits.MaxPlanSites} sites at once."
+        );
+        var rejected = new RejectedUpdate(update.Version!.Value, ContentOf(update), algorithm, failure);
+        return new(AnswerOf(rejected, update).Warned(warnings), live with { Rejected = rejected });
+    }
+
+    /// <summary>The instances of the VNFs whose names the new chain has too, by their new positions.</summary>
+    private static IEnumerable<HeldInstances> KeptBy(Chain chain, Placement live) =>
+        live.Instances.Join(
+            chain.Vnfs.Index(),
+            held => live.Chain!.Vnfs[held.Vnf].Name,
+            vnf => vnf.Item.Name,
+            (held, vnf) => held with { Vnf = vnf.Index }
+        );
+
+    private static IEnumerable<string> Ignored(Placement live, Request update)
+    {
+        if (update.LeaseSeconds is { } seconds && seconds != (live.RenewedSeconds ?? live.LeaseSeconds))
+        {
+            yield return "leaseSeconds was ignored: an update keeps the lease. Change it with a renew.";
+        }
+
+        if (update.TokenHash is not null && live.TokenHash is null)
+        {
+            yield return "token was ignored: an update sets none. Set one with a renew.";
+        }
+    }
+
+    private static Result AnswerOf(RejectedUpdate rejected, Request update) =>
+        new()
+        {
+            Id = update.Id,
+            Pool = update.Pool,
+            Status = Status.Rejected,
+            Version = rejected.Version,
+            Algorithm = rejected.Algorithm,
+            Reason = rejected.Reason,
+            Warnings = ["The chain runs on unchanged. To try again, use a higher version."],
+        };
+
+    private static string ContentOf(Request update) =>
+        Convert.ToHexStringLower(
+            SHA256.HashData(
+                Encoding.UTF8.GetBytes(
+                    Json.Write(
+                        new
+                        {
+                            update.Chain,
+                            update.Algorithm,
+                            update.Pinned,
+                        }
+                    )
+                )
+            ),
+            0,
+            16
+        );
+}

@@ -1,0 +1,55 @@
+using Azure.Data.Tables;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Settings;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Service.Reports;
+
+/// <summary>Reads and writes the sites' <see cref="ReportRow"/>s, each under its own ETag.</summary>
+internal sealed class ReportBook(TableClient table, TimeProvider time, Action<DamagedRow> onDamage)
+{
+    public IAsyncEnumerable<ReportRow> AllAsync(string pool, CancellationToken cancel) =>
+        table.InPartitionAsync(Keys.Reports(pool), cancel).Select(row => ReportRow.From(row, onDamage)).OfType<ReportRow>();
+
+    /// <summary>Takes a report in.</summary>
+    /// <param name="pool">The pool.</param>
+    /// <param name="report">The report.</param>
+    /// <param name="queuedAt">When it was queued.</param>
+    /// <param name="inLedger">The ledger's verdict, to start from where the site's row is lost.</param>
+    /// <param name="cancel">Cuts it short.</param>
+    /// <returns>The row afterwards.</returns>
+    public async Task<ReportRow> RecordAsync(
+        string pool,
+        SiteReport report,
+        DateTime queuedAt,
+        Verdict? inLedger,
+        CancellationToken cancel
+    )
+    {
+        while (true)
+        {
+            var stored = await table.FindAsync(Keys.Reports(pool), Keys.Encode(report.Site), cancel);
+            var before = (stored is null ? null : ReportRow.From(stored, onDamage)) ?? new(report.Site) { Verdict = inLedger };
+            if (before.After(report, queuedAt, time.Now()) is not { } after)
+            {
+                return before;
+            }
+
+            if (await table.TryWriteAsync(after.ToRow(pool), stored?.ETag, cancel) is not null)
+            {
+                return after;
+            }
+        }
+    }
+
+    /// <returns>The row as silenced, or as it was where a report has come meanwhile.</returns>
+    public async Task<ReportRow> SilenceAsync(string pool, ReportRow row, CancellationToken cancel) =>
+        row.Silenced(time.Now()) is var silenced && await table.TryWriteAsync(silenced.ToRow(pool), row.ETag, cancel) is not null
+            ? silenced
+            : row;
+
+    /// <summary>For a site that is removed, so that a later one of its name does not inherit them.</summary>
+    public Task ForgetAsync(string pool, string site, CancellationToken cancel) =>
+        table.DeleteEntityAsync(Keys.Reports(pool), Keys.Encode(site), cancellationToken: cancel);
+}
