@@ -30,7 +30,7 @@ public class RefusalTests
     [InlineData("{\"id\"", "{\"replyTo\":\"../sfc-requests\",\"id\"", "replyTo is '../sfc-requests', but a gateway's name is")]
     [InlineData("{\"id\"", "{\"replyTo\":\"poison\",\"id\"", "replyTo is 'poison'")]
     [InlineData("{\"id\"", "{\"leaseSeconds\":1.5,\"id\"", "give whole seconds")]
-    [InlineData("{\"id\"", "{\"action\":\"release\",\"dryRun\":true,\"id\"", "dryRun goes with the action place alone")]
+    [InlineData("{\"id\"", "{\"action\":\"release\",\"dryRun\":true,\"id\"", "dryRun goes with the action place or update alone")]
     [InlineData("cam-é17", "a\\nb", "id holds a control character")]
     [InlineData("cam-é17", "\\ud800", "id holds half of a surrogate pair")]
     [InlineData("}]}", "}]", "it may be cut short")]

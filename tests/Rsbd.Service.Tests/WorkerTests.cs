@@ -62,7 +62,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
                         : ""
             );
 
-        Assert.Equal(5, local.Count);
+        Assert.Equal(6, local.Count);
         Assert.Equal(
             local,
             worker.Functions.Keys.ToDictionary(

@@ -33,6 +33,7 @@ internal sealed partial class SiteWatcher(
             return null;
         }
 
+        Remind(snapshot.Pool);
         var now = time.Now();
         var silence = TimeSpan.FromSeconds(snapshot.Head.Settings.Automation.SilenceSeconds);
         var known = silence > TimeSpan.Zero ? await book.AllAsync(pool, cancel).ToListAsync(cancel) : [];
@@ -63,7 +64,7 @@ internal sealed partial class SiteWatcher(
     }
 
     /// <summary>Logs a mass disconnection that still stands, so that its alert does not rest on one line.</summary>
-    public void Remind(Pool pool)
+    private void Remind(Pool pool)
     {
         if (pool.IsMassDisconnection)
         {

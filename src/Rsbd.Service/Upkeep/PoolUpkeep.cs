@@ -56,7 +56,7 @@ internal sealed class PoolUpkeep(
     public Task SweepAsync(string pool, CancellationToken cancel) =>
         RunAsync(
             pool,
-            [ExpireAsync, SendNewsAsync, WatchSitesAsync, WakeForRepairsAsync, RemindAsync, ReportDamagedSitesAsync],
+            [ExpireAsync, SendNewsAsync, WatchSitesAsync, WakeForRepairsAsync,  ReportDamagedSitesAsync],
             cancel
         );
 
@@ -136,17 +136,6 @@ internal sealed class PoolUpkeep(
         )
         {
             await wakeUps.WakeByAsync(reader.Pool, again, cancel);
-        }
-    }
-
-    private async Task RemindAsync(PoolReader reader, CancellationToken cancel)
-    {
-        if (
-            await reader.HeadAsync(cancel) is { Hold.IsOn: true }
-            && (await ledger.ReadAsync(reader.Pool, null, cancel)).Snapshot is { } now
-        )
-        {
-            watcher.Remind(now.Pool);
         }
     }
 
