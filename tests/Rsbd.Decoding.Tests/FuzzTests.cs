@@ -93,6 +93,10 @@ public class FuzzTests
         );
 
     [Fact]
+    public void A_file_of_manifests_gives_types_or_a_refusal() =>
+        Fuzz([CatalogueFileTests.Nat], bytes => Cli.Kubernetes.CatalogueFile.Parse(Samples.File(bytes), 0.9).Types.Count > 0);
+
+    [Fact]
     public void A_request_file_gives_entries_or_a_refusal() =>
         Fuzz(RequestFileTests.Pairs.Cast<string>(), bytes =>
             RequestFile.Parse(Samples.File(bytes)).Entries.All(entry => entry.Request is not null)

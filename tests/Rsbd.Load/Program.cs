@@ -18,6 +18,7 @@ var parts = new Dictionary<string, Func<Task<bool>>>
     ["news"] = UpkeepMeasures.NewsAsync,
     ["grace"] = SiteMeasures.GraceAsync,
     ["near"] = SiteMeasures.NearAsync,
+    ["export"] = ExportMeasure.RunAsync,
     ["leases"] = UpkeepMeasures.LeasesAsync,
     ["idle"] = UpkeepMeasures.IdleAsync,
     ["ledger"] = Measures.LedgerAsync,

@@ -16,7 +16,8 @@ public class LayerTests
         ["Rsbd.Service"] =
             "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Reports Rebalancing Upkeep Requests PlacementService",
         ["Rsbd.Functions"] = "Schedules Evaluating EvaluationFunction PlacementFunctions StorageSetup TelemetrySetup Services",
-        ["Rsbd.Cli"] = "Embedded UnreachableServiceException ExitCodes Files Admin Gateway Hosting Output Commands Tool",
+        ["Rsbd.Cli"] =
+            "Embedded UnreachableServiceException ExitCodes Files Kubernetes Admin Gateway Hosting Output Commands Tool",
     };
 
     public static TheoryData<string> Projects => [.. Layers.Keys];

@@ -27,6 +27,7 @@ internal sealed class AdminClient
         var mender = new SiteMender(storage.Table, Ledger, recount);
         Inventory = new(storage, Ledger, editor, recount, mender, new ReportBook(storage.Table, time, onDamage), time);
         Domains = new(Ledger, Inventory, time);
+        Catalogue = new(Ledger, Inventory);
         Rebalances = new(storage.Table, Ledger, editor, wakeUps, time);
         Placements = new(Ledger, editor, time);
         PoolRemover = new(storage.Table, Ledger, Inventory, time);
@@ -51,6 +52,8 @@ internal sealed class AdminClient
     public DomainAdmin Domains { get; }
 
     public PlacementAdmin Placements { get; }
+
+    public CatalogueAdmin Catalogue { get; }
 
     public RebalanceAdmin Rebalances { get; }
 

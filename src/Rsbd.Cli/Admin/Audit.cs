@@ -14,8 +14,9 @@ internal sealed class Audit(Recount recount, DamageSearch search, SiteMender men
     {
         var damaged = await search.FindAsync(pool, cancel);
         if (
-            damaged.Exists(damage => IsOf(pool, damage, Keys.Sites) || IsOf(pool, damage, Keys.Domains))
-            && !damaged.Exists(damage => IsOf(pool, damage, Keys.Head))
+            damaged.Exists(damage =>
+                IsOf(pool, damage, Keys.Sites) || IsOf(pool, damage, Keys.Domains) || IsOf(pool, damage, Keys.Types)
+            ) && !damaged.Exists(damage => IsOf(pool, damage, Keys.Head))
         )
         {
             await mender.SetDamagedSitesAsideAsync(pool, cancel);

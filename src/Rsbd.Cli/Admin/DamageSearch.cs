@@ -35,6 +35,16 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
                 case Keys.Domains:
                     FindInDomain(pool, row, found, cancel);
                     break;
+                case Keys.Types:
+                    TypeRow.From(row, damage =>
+                        found.Add(
+                            new(
+                                damage,
+                                "Its chains run on, but no request can name it and no export is made. Import it again with 'rsbd vnfs import', or remove it with 'rsbd vnfs remove'."
+                            )
+                        )
+                    );
+                    break;
                 case Keys.Placements:
                     var placement = FindInPlacement(pool, row, found, cancel);
                     index.AddPlacement(placement);

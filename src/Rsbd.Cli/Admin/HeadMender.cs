@@ -34,7 +34,7 @@ internal static class HeadMender
     private static int FormatOf(TableEntity row) =>
         row.RowKey[..Math.Min(2, row.RowKey.Length)] switch
         {
-            Keys.Domains => Formats.Latest,
+            Keys.Domains or Keys.Types => Formats.Latest,
             Keys.Sites => SiteRow.From(row) is var site && site.Details == SiteDetails.None && site.Standing?.Report is null
                 ? Formats.First
                 : Formats.Latest,

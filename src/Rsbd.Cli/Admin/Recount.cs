@@ -70,6 +70,16 @@ internal sealed class Recount(TableLedger ledger)
 
     private static void Recheck(Snapshot snapshot, Placement placement, List<string> faults, List<string> notes)
     {
+        placement = snapshot.Pool.Catalogue.Resolve(placement);
+        faults.AddRange(
+            placement
+                .TypeNames()
+                .Except(snapshot.Pool.Catalogue.Types.Keys)
+                .Except(snapshot.Pool.Catalogue.Unreadable)
+                .Select(type =>
+                    $"The placement '{placement.Id}' uses the VNF type '{type}', which is missing. Import it again with 'rsbd vnfs import'."
+                )
+        );
         var plan = snapshot.Pool.Judge(placement);
         var name = $"The placement '{placement.Id}'";
         var figures = FormattableString.Invariant($"{plan.Reliability} against a target of {placement.Chain!.Target}");

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.CommandLine;
 using Rsbd.Cli.Admin;
 using Rsbd.Cli.Files;
+using Rsbd.Cli.Kubernetes;
 using Rsbd.Cli.Output;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
@@ -31,6 +32,7 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
             .Before.UnreadableSites.Keys.Except(edit.After.Pool.UnreadableSites.Keys)
             .Select(Keys.Site)
             .Concat(edit.Before.UnreadableDomains.Except(edit.After.Pool.UnreadableDomains).Select(Keys.Domain))
+            .Concat(edit.Before.Catalogue.Unreadable.Except(edit.After.Pool.Catalogue.Unreadable).Select(Keys.Type))
             .ToHashSet();
         var remaining = DamageMet.Where(row => !mended.Contains(row.Key)).ToList();
         DamageMet.Clear();
@@ -76,6 +78,13 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     public DomainFile ReadDomains(string path)
     {
         var file = DomainFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
+        terminal.Note(file.Notes);
+        return file;
+    }
+
+    public CatalogueFile ReadCatalogue(string path, double? reliability)
+    {
+        var file = CatalogueFile.Parse(ReadFile(path, YamlReader.MaxMebibytes), reliability);
         terminal.Note(file.Notes);
         return file;
     }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.CommandLine;
 using Rsbd.Cli.Output;
 using Rsbd.Core;
@@ -27,6 +28,12 @@ internal static class PlanCommand
         HelpName = "FILE",
     };
 
+    private static readonly Option<string> Vnfs = new("--vnfs")
+    {
+        Description = "A catalogue of VNF types, as Kubernetes Deployments",
+        HelpName = "FILE",
+    };
+
     public static ToolCommand Create(Terminal terminal) =>
         new ToolCommand(
             "plan",
@@ -37,6 +44,7 @@ internal static class PlanCommand
             Requests,
             Sites,
             Domains,
+            Vnfs,
             SettingOptions.Algorithm,
             SettingOptions.MaxPerSite,
             SettingOptions.OverAllocation,
@@ -57,6 +65,8 @@ internal static class PlanCommand
                 context.Get(Domains) is { } path ? context.ReadDomains(path).Domains : []
             )
         );
+        var types = context.Get(Vnfs) is { } catalogue ? context.ReadCatalogue(catalogue, null).Types : [];
+        pool = pool with { Catalogue = new(types.ToImmutableDictionary(type => type.Vnf.Name), []) };
         var placements = new Dictionary<(string Pool, string Id), Placement>();
         var results = new List<(Request?, Result)>();
         var now = TimeProvider.System.Now();

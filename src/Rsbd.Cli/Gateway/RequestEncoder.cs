@@ -13,7 +13,21 @@ internal static class RequestEncoder
             new("action", request.Action),
             new("pool", request.Pool),
             new("reliability", request.Chain?.Target),
-            new("vnfs", request.Chain?.Vnfs),
+            new(
+                "vnfs",
+                request.Chain?.Vnfs.Select(
+                    object (vnf, v) =>
+                        request.Types?[v] is { } type
+                            ? new
+                            {
+                                type,
+                                vnf.Name,
+                                vnf.Selector,
+                                vnf.Near,
+                            }
+                            : vnf
+                )
+            ),
             new("selector", request.Chain?.Selector),
             new("near", request.Chain?.Near),
             new("version", request.Version),

@@ -36,17 +36,19 @@ internal static class ResultViews
     {
         terminal.Results([placement.ToResult(pool)]);
         terminal.Table(
-            ["VNF", "Demand", "Reliability", "Resources", "Selector", "Near"],
-            (placement.Chain?.Vnfs ?? []).Select(vnf =>
-                new[]
-                {
-                    vnf.Name,
-                    $"{vnf.Demand}",
-                    $"{vnf.Reliability}",
-                    $"{vnf.Resources}",
-                    $"{vnf.Selector}",
-                    Words.Of(vnf.Near),
-                }
+            ["VNF", "Type", "Demand", "Reliability", "Resources", "Selector", "Near"],
+            (placement.Chain?.Vnfs ?? []).Select(
+                (vnf, v) =>
+                    new[]
+                    {
+                        vnf.Name,
+                        placement.Types?[v]?.Type,
+                        $"{vnf.Demand}",
+                        $"{vnf.Reliability}",
+                        $"{vnf.Resources}",
+                        $"{vnf.Selector}",
+                        Words.Of(vnf.Near),
+                    }
             )
         );
         terminal.Say(

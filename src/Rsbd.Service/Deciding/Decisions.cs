@@ -72,7 +72,7 @@ internal static class Decisions
                     ReasonCodes.UnknownId,
                     $"There is no placement with this id to {(request.Action == RequestAction.Renew ? "renew" : "update")}: it is not placed yet, or ended more than 14 days ago."
                 )
-                : null;
+                : pool.Catalogue.Refusal(request);
         }
 
         if (
@@ -89,7 +89,8 @@ internal static class Decisions
         var current = stored.ToResult(request.Pool).Warned([.. request.Warnings, .. DidNothing(stored, request)]);
         return request.Action switch
         {
-            RequestAction.Update when stored.IsLive => Updates.Settled(stored, request) is not { } decided ? null
+            RequestAction.Update when stored.IsLive => Updates.Settled(stored, request) is not { } decided
+                ? pool.Catalogue.Refusal(request)
             : request.DryRun ? AsDryRun(decided)
             : decided,
             RequestAction.Place when stored.UpdatedTo is null && Difference(pool, stored, request) is { } field =>
@@ -150,6 +151,7 @@ internal static class Decisions
             Id = request.Id,
             Status = Status.Accepted,
             Chain = request.Chain,
+            Types = Catalogue.UsesOf(request),
             Algorithm = request.Algorithm ?? pool.Settings.Algorithm,
             NamedAlgorithm = request.Algorithm is not null,
             IsPinned = request.Pinned == true,
@@ -159,7 +161,7 @@ internal static class Decisions
             ExpiresAt = request.LeaseSeconds is { } seconds ? now.AddSeconds(seconds) : null,
             Warnings = [.. request.Warnings],
         };
-        var (placed, failure, warnings) = ChainPlanner.Plan(pool, asked, effort);
+        var (placed, failure, warnings) = ChainPlanner.Plan(pool, pool.Catalogue.Resolve(asked), effort);
         return placed ?? asked.Ended(Status.Rejected, failure, now) with { Warnings = warnings };
     }
 
@@ -202,7 +204,7 @@ internal static class Decisions
         : stored.Chain.Target != request.Chain!.Target ? "reliability"
         : !Equals(stored.Chain.Selector, request.Chain.Selector) ? "selector"
         : stored.Chain.Near != request.Chain.Near ? "near"
-        : stored.Chain != request.Chain ? "vnfs"
+        : !Catalogue.HasSameVnfs(request, stored) ? "vnfs"
         : (request.Algorithm ?? (stored.NamedAlgorithm ? pool.Settings.Algorithm : stored.Algorithm)) != stored.Algorithm
             ? "algorithm"
         : stored.IsPinned != (request.Pinned == true) ? "pinned"

@@ -26,6 +26,7 @@ internal static class Moves
     public static bool AreOpenTo(Pool pool, Placement placement) =>
         placement is { Status: Status.Accepted, IsPinned: false, IsWaiting: false }
         && !pool.IsOnUnreadableSite(placement)
+        && !pool.Catalogue.HasChanged(placement)
         && placement.Instances.All(held => IsOpen(pool, held.Site));
 
     /// <summary>

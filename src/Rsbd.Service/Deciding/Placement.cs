@@ -37,6 +37,9 @@ internal sealed record Placement
     /// <summary>Null where a release came before its place.</summary>
     public Chain? Chain { get; init; }
 
+    /// <summary>For each VNF, its type or null; and null where none has a type.</summary>
+    public IReadOnlyList<TypeUse?>? Types { get; init; }
+
     /// <summary>The version of the update that brought its chain, or null for the place's.</summary>
     public long? UpdatedTo { get; init; }
 
@@ -103,6 +106,8 @@ internal sealed record Placement
     /// <summary>When time alone changes it: its lease runs out, or it is forgotten.</summary>
     [JsonIgnore]
     public DateTime? DueAt => IsLive ? ExpiresAt : ForgetAt;
+
+    public IEnumerable<string> TypeNames() => (Types ?? []).OfType<TypeUse>().Select(use => use.Type);
 
     public IEnumerable<Instances> Running() => Instances.Select(held => new Instances(held.Vnf, held.Site, held.Count));
 

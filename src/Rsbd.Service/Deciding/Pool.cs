@@ -22,6 +22,8 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     /// <summary>By site, where an operator has set it or reports have spoken of it.</summary>
     public ImmutableDictionary<string, Standing> Standings { get; init; } = ImmutableDictionary<string, Standing>.Empty;
 
+    public Catalogue Catalogue { get; init; } = Catalogue.Empty;
+
     public int ReportedDown => Standings.Values.Count(standing => standing.Report is { IsDown: true });
 
     /// <summary>So many sites are reported down that the fault is likelier in the monitoring, or in the network to it.</summary>
@@ -71,7 +73,7 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     /// <summary>A placement's cost and reliability on the sites as they are now, less any that is gone or named.</summary>
     public Plan Judge(Placement placement, string? without = null) =>
         Plan.Of(
-            placement.Chain!,
+            Catalogue.Resolve(placement).Chain!,
             Sites,
             placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null),
             placement.Judge

@@ -17,7 +17,8 @@ internal sealed record Repair(Plan Plan, Reason? Shortfall, bool IsWaiting)
     /// <returns>The placement, with a higher revision if its gateway should hear of it; or null where nothing changes.</returns>
     public Placement? ApplyTo(Placement placement, Pool pool)
     {
-        var repaired = placement.Holding(Plan, pool.WithStandIns().Sites) with
+        var current = pool.Catalogue.Resolve(placement);
+        var repaired = current.Holding(Plan, pool.WithStandIns().Sites) with
         {
             Status = Shortfall is null ? Status.Accepted : Status.Degraded,
             Reason = Shortfall,
@@ -35,7 +36,12 @@ internal sealed record Repair(Plan Plan, Reason? Shortfall, bool IsWaiting)
             return repaired with { Revision = placement.Revision + 1, LowerBound = null, Optimal = null, Warnings = Warnings };
         }
 
-        return IsWaiting == placement.IsWaiting ? null : placement with { IsWaiting = IsWaiting };
+        return IsWaiting == placement.IsWaiting && current.Chain == placement.Chain
+            ? null
+            : current with
+            {
+                IsWaiting = IsWaiting,
+            };
     }
 
     /// <summary>

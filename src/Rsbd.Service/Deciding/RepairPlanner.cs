@@ -41,14 +41,14 @@ internal sealed class RepairPlanner
         _staying = [.. placement.Running().Where(entry => pool.StateOf(entry.Site) == SiteState.Up).Except(_leaving)];
     }
 
-    /// <summary>Whether a change to a site has left what is stored of a chain out of date.</summary>
+    /// <summary>Whether a change to a site or a type has left what is stored of a chain out of date.</summary>
     public static bool IsHit(Pool pool, Placement placement)
     {
         bool HasLost(Instances running) =>
             pool.StateOf(running.Site) is null or SiteState.Down
             || (!placement.IsWaiting && pool.MustLeave(placement.Chain!, running));
 
-        if (!placement.IsLive || placement.Running().Any(HasLost))
+        if (!placement.IsLive || pool.Catalogue.HasChanged(placement) || placement.Running().Any(HasLost))
         {
             return placement.IsLive;
         }
@@ -67,7 +67,7 @@ internal sealed class RepairPlanner
 
     public static Repair Solve(Pool pool, Placement placement, double effort)
     {
-        var planner = new RepairPlanner(pool, placement, effort);
+        var planner = new RepairPlanner(pool, pool.Catalogue.Resolve(placement), effort);
         var repair = planner.Best();
 
         // A repair that was too large for one transaction may fit once the instances that were lost are off the ledger.

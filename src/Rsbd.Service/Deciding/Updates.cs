@@ -23,7 +23,7 @@ internal static class Updates
                 ? ContentOf(update) == live.Rejected!.Content
                 : update.Version != live.Version
                     || (
-                        update.Chain == live.Chain
+                        HasSameChain(update, live)
                         && (update.Algorithm ?? live.Algorithm) == live.Algorithm
                         && (update.Pinned ?? live.IsPinned) == live.IsPinned
                     );
@@ -50,13 +50,18 @@ internal static class Updates
             UpdatedTo = update.Version,
             Rejected = null,
             Chain = update.Chain,
+            Types = Catalogue.UsesOf(update),
             Instances = [.. KeptBy(update.Chain!, live)],
             Algorithm = algorithm,
             NamedAlgorithm = live.NamedAlgorithm || update.Algorithm is not null,
             IsPinned = update.Pinned ?? live.IsPinned,
             Warnings = [.. update.Warnings, .. Ignored(live, update)],
         };
-        var (placed, failure, warnings) = ChainPlanner.Plan(pool.After(pool.UseChange(live, null)), asked, effort);
+        var (placed, failure, warnings) = ChainPlanner.Plan(
+            pool.After(pool.UseChange(live, null)),
+            pool.Catalogue.Resolve(asked),
+            effort
+        );
         if (placed is not null && pool.UseChange(live, placed).Count <= Limits.MaxPlanSites)
         {
             return new(placed.ToResult(pool.Name), placed);
@@ -69,6 +74,11 @@ internal static class Updates
         var rejected = new RejectedUpdate(update.Version!.Value, ContentOf(update), algorithm, failure);
         return new(AnswerOf(rejected, update).Warned(warnings), live with { Rejected = rejected });
     }
+
+    private static bool HasSameChain(Request update, Placement live) =>
+        (update.Chain!.Target, update.Chain.Selector, update.Chain.Near).Equals(
+            (live.Chain!.Target, live.Chain.Selector, live.Chain.Near)
+        ) && Catalogue.HasSameVnfs(update, live);
 
     /// <summary>The instances of the VNFs whose names the new chain has too, by their new positions.</summary>
     private static IEnumerable<HeldInstances> KeptBy(Chain chain, Placement live) =>
@@ -112,6 +122,7 @@ internal static class Updates
                         new
                         {
                             update.Chain,
+                            update.Types,
                             update.Algorithm,
                             update.Pinned,
                         }

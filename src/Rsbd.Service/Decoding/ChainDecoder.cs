@@ -10,10 +10,11 @@ internal static class ChainDecoder
     private const decimal MostKm = 1_000_000;
 
     private static readonly string[] VnfFields = ["name", "demand", "reliability", "resources", "selector", "near"];
+    private static readonly string[] TypedFields = ["type", "name", "reliability", "resources", "selector", "near"];
     private static readonly string[] NearFields = ["latitude", "longitude", "withinKm"];
 
-    /// <returns>Null where the request has any fault.</returns>
-    public static Chain? Read(JsonFields request)
+    /// <returns>The chain, which is null where the request has any fault, and <see cref="Request.Types"/>.</returns>
+    public static (Chain? Chain, string?[]? Types) Read(JsonFields request)
     {
         var target = request.Required("reliability", "the target, such as 0.99999", value =>
             Values.Reliability(Values.Number(value), isTarget: true)
@@ -23,15 +24,22 @@ internal static class ChainDecoder
         var near = ReadNear(request);
         var vnfs = new List<Vnf?>();
         var names = new HashSet<string>();
+        var types = new string?[entries.Length];
+        var given = entries.Select(entry => TextOf(entry, "name")).OfType<string>().ToHashSet();
         foreach (var (v, entry) in entries.Index())
         {
-            if (entry.ValueKind == JsonValueKind.Object)
+            if (AsTyped(entry) is { } typed)
+            {
+                (var vnf, types[v]) = ReadTyped(request.Inside($"vnfs[{v}]", typed, TypedFields), names, given);
+                vnfs.Add(vnf);
+            }
+            else if (entry.ValueKind == JsonValueKind.Object)
             {
                 vnfs.Add(ReadVnf(request.Inside($"vnfs[{v}]", entry, VnfFields), $"vnf{v + 1}", names));
             }
             else
             {
-                request.Fault($"vnfs[{v}]", "is not an object; give one with demand and reliability");
+                request.Fault($"vnfs[{v}]", "is not an object; give one with demand and reliability, or a type's name");
             }
         }
 
@@ -40,7 +48,65 @@ internal static class ChainDecoder
             request.Fault("vnfs", $"names {count} resources, past the limit of {Limits.MaxResources} a pool");
         }
 
-        return request.HasFaults ? null : new(target, vnfs.OfType<Vnf>()) { Selector = selector, Near = near };
+        return request.HasFaults
+            ? default
+            : (
+                new(target, vnfs.OfType<Vnf>()) { Selector = selector, Near = near },
+                types.Any(type => type is not null) ? types : null
+            );
+    }
+
+    /// <returns>The entry as an object, where it names a type and has no demand of its own.</returns>
+    private static JsonElement? AsTyped(JsonElement entry) =>
+        entry.ValueKind == JsonValueKind.String ? JsonElement.Parse($$"""{"type":{{entry.GetRawText()}}}""")
+        : TextOf(entry, "type") is not null
+        && entry
+            .EnumerateObject()
+            .All(field => JsonFields.Key(JsonFields.Name(field)) != "demand" || field.Value.ValueKind == JsonValueKind.Null)
+            ? entry
+        : null;
+
+    private static string? TextOf(JsonElement entry, string key) =>
+        entry.ValueKind == JsonValueKind.Object
+            ? entry
+                .EnumerateObject()
+                .Where(field => JsonFields.Key(JsonFields.Name(field)) == key && field.Value.ValueKind == JsonValueKind.String)
+                .Select(field => field.Value.GetRawText()[1..^1])
+                .FirstOrDefault()
+            : null;
+
+    /// <param name="vnf">The entry.</param>
+    /// <param name="names">The names of the VNFs before it, which gets its own.</param>
+    /// <param name="given">The names that any entry gives, which a repeat's must avoid.</param>
+    private static (Vnf? Vnf, string? Type) ReadTyped(JsonFields vnf, HashSet<string> names, HashSet<string> given)
+    {
+        var type = vnf.Required("type", "a type from the pool's catalogue", value =>
+            Values.Name(JsonFields.Text(value), MessageLimits.TypeLength)
+        );
+        var name = vnf.Optional("name", value => Values.Name(JsonFields.Text(value), MessageLimits.NameLength))
+            ?? Enumerable
+                .Range(1, 2 * Limits.MaxVnfs)
+                .Select(n => n == 1 ? $"{type}" : $"{type}-{n}")
+                .First(free => !names.Contains(free) && !given.Contains(free));
+        var selector = vnf.IfOfType("selector", [JsonValueKind.String, JsonValueKind.Object], value =>
+            LimitValues.HalfSelector(LimitValues.Selector(value))
+        );
+        var near = ReadNear(vnf);
+        foreach (var field in TypedFields.Where(field => field is "reliability" or "resources" && vnf.Has(field)))
+        {
+            vnf.Fault(field, "is the type's to give; leave it out, or give a demand in place of the type");
+        }
+
+        Claim(vnf, name, names);
+        return (vnf.HasFaults ? null : Request.StandIn(name, selector, near), type);
+    }
+
+    private static void Claim(JsonFields vnf, string name, HashSet<string> names)
+    {
+        if (!names.Add(name))
+        {
+            vnf.Fault("name", $"'{Names.Excerpt(name)}' is given twice; each VNF needs a name of its own");
+        }
     }
 
     private static Vnf? ReadVnf(JsonFields vnf, string defaultName, HashSet<string> names)
@@ -55,11 +121,7 @@ internal static class ChainDecoder
         var resources = vnf.IfOfType("resources", [JsonValueKind.Object], value => ReadResources(vnf, value));
         var selector = ReadSelector(vnf);
         var near = ReadNear(vnf);
-        if (!names.Add(name))
-        {
-            vnf.Fault("name", $"'{Names.Excerpt(name)}' is given twice; each VNF needs a name of its own");
-        }
-
+        Claim(vnf, name, names);
         return vnf.HasFaults
             ? null
             : new(name, demand, reliability)

@@ -37,6 +37,21 @@ internal static class LimitValues
         );
     }
 
+    /// <summary>A type's selector and a request's are joined, so each may take half of the limits. It does if it can be joined to itself.</summary>
+    public static Selector? HalfSelector(Selector? selector)
+    {
+        try
+        {
+            return selector is null ? null : Core.Selector.Parse($"{selector},{selector}");
+        }
+        catch (FormatException)
+        {
+            throw new UnreadableException(
+                $"is past the limit of {Limits.MaxRequirements / 2} requirements or {(Limits.MaxSelectorText / 2) - 1} characters for a VNF with a type"
+            );
+        }
+    }
+
     public static string LabelKey(string text) =>
         Label.IsKey(text) ? text : throw new UnreadableException($"has the key '{Names.Excerpt(text)}', but {Label.KeyRule}");
 

@@ -60,12 +60,14 @@ internal static class RequestDecoder
             ? fields.Optional<RequestAction?>("action", value => Values.Choice<RequestAction>(JsonFields.Text(value)))
             : RequestAction.Place;
         var hasChain = action is RequestAction.Place or RequestAction.Update;
+        var (chain, types) = hasChain ? ChainDecoder.Read(fields) : default;
         var request = new Request
         {
             Id = id ?? "",
             Pool = pool ?? "",
             Action = action ?? default,
-            Chain = hasChain ? ChainDecoder.Read(fields) : null,
+            Chain = chain,
+            Types = types,
             Version =
                 action == RequestAction.Update
                     ? fields.Required<long?>("version", "a whole number above the last one; a place is 1", value =>

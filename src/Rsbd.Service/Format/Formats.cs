@@ -20,7 +20,7 @@ internal static class Formats
         settings.Algorithm == Algorithm.Joint || settings.Custom is not null ? Latest : First;
 
     public static int Of(Placement placement) =>
-        placement is not { Algorithm: not Algorithm.Joint, UpdatedTo: null, Rejected: null, IsPinned: false }
+        placement is not { Algorithm: not Algorithm.Joint, UpdatedTo: null, Rejected: null, IsPinned: false, Types: null }
         || (
             placement.Chain is { } chain
             && (

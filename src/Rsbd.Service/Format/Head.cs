@@ -60,6 +60,9 @@ internal sealed record Head
     /// <summary>The last commit that brought a site back while the pool rebalances itself, until that rebalance is done.</summary>
     public long RebalanceAt { get; init; }
 
+    /// <summary>Null until the pool has a catalogue.</summary>
+    public CatalogueMarks? Catalogue { get; init; }
+
     /// <summary>Null until the pool's first mass disconnection.</summary>
     public Hold? Hold { get; init; }
 
@@ -86,6 +89,7 @@ internal sealed record Head
         var recent = RecentChanges.FromBytes(row.Bytes(nameof(Recent)));
         var setting = Columns.ParseStored<DomainState>(row.Text(nameof(Setting)));
         var hold = Columns.ParseStored<Hold>(row.Text(nameof(Hold)));
+        var catalogue = Columns.ParseStored<CatalogueMarks>(row.Text(nameof(Catalogue)));
         var hasBirth = Guid.TryParse(row.Text(nameof(Birth)), out var birth);
         badColumn =
             row.Whole(nameof(Format)) is not >= Formats.First ? nameof(Format)
@@ -96,6 +100,7 @@ internal sealed record Head
             : row.Flag(nameof(IsClaimed)) is null ? nameof(IsClaimed)
             : recent is null || recent.SitesSince > seq ? nameof(Recent)
             : setting is null && row[nameof(Setting)] is not null ? nameof(Setting)
+            : catalogue is null && row[nameof(Catalogue)] is not null ? nameof(Catalogue)
             : hold is null && row[nameof(Hold)] is not null ? nameof(Hold)
             : row[nameof(RebalanceAt)] is not null && row.Whole(nameof(RebalanceAt)) is not > 0 ? nameof(RebalanceAt)
             : null;
@@ -112,6 +117,7 @@ internal sealed record Head
             Format = (int)Number(nameof(Format)),
             Setting = setting,
             Hold = hold,
+            Catalogue = catalogue,
             RebalanceAt = row.Whole(nameof(RebalanceAt)) ?? 0,
             Birth = birth,
             Seq = Number(nameof(Seq)),
@@ -176,19 +182,17 @@ internal sealed record Head
             [nameof(IsClaimed)] = IsClaimed,
             [nameof(Recent)] = Recent.ToBytes(),
         };
-        if (Setting is not null)
+        // Only a pool that uses these has their columns.
+        (string Name, object? Value)[] optional =
+        [
+            (nameof(Setting), Setting),
+            (nameof(Hold), Hold),
+            (nameof(Catalogue), Catalogue),
+            (nameof(RebalanceAt), RebalanceAt > 0 ? RebalanceAt : null),
+        ];
+        foreach (var (name, value) in optional.Where(column => column.Value is not null))
         {
-            row[nameof(Setting)] = Json.Write(Setting);
-        }
-
-        if (Hold is not null)
-        {
-            row[nameof(Hold)] = Json.Write(Hold);
-        }
-
-        if (RebalanceAt > 0)
-        {
-            row[nameof(RebalanceAt)] = RebalanceAt;
+            row[name] = value is long ? value : Json.Write(value);
         }
 
         return row;

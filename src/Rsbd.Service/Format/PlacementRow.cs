@@ -74,7 +74,11 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         var row =
             before is null ? new(placement, seq, seq, null)
             : before.LoadsSince == seq
-            || (before.Placement.Instances.SequenceEqual(placement.Instances) && before.Placement.Chain == placement.Chain)
+            || (
+                before.Placement.Instances.SequenceEqual(placement.Instances)
+                && before.Placement.Chain == placement.Chain
+                && before.Placement.Version == placement.Version
+            )
                 ? before with
                 {
                     Placement = placement,
@@ -131,6 +135,7 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
         var hasLease = (placement.LeaseSeconds ?? placement.RenewedSeconds) is not null;
         return hasIdentity
             && placement is { Chain: { } chain, Algorithm: not null, Reliability: >= 0 and <= 1 }
+            && (placement.Types?.Count ?? chain.Vnfs.Length) == chain.Vnfs.Length
             && hasLease == placement.ExpiresAt.HasValue
             && placement.Instances.All(held =>
                 held is { Site.Length: > 0, Count: >= 1 and <= Limits.MaxPerSite, Vnf: >= 0 } && held.Vnf < chain.Vnfs.Length

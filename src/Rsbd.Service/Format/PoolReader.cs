@@ -28,7 +28,7 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
         var row = await table.FindAsync(Partition, Keys.Head, cancel);
         if (row is null)
         {
-            if (!await RangeAsync(Keys.Domains, Keys.After(Keys.Sites), null, pageSize: 1, cancel).AnyAsync(cancel))
+            if (!await RangeAsync(Keys.Domains, Keys.After(Keys.Types), null, pageSize: 1, cancel).AnyAsync(cancel))
             {
                 return null;
             }
@@ -104,12 +104,12 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
     /// <summary>
     /// The one filter on a column. A row whose Seq another client has spoilt since then is found by its timestamp.
     /// </summary>
-    public IAsyncEnumerable<TableEntity> SitesWrittenAfterAsync(Head head, CancellationToken cancel)
+    public IAsyncEnumerable<TableEntity> WrittenAfterAsync(string prefix, Head head, CancellationToken cancel)
     {
         var filter = TableClient.CreateQueryFilter(
             $"(Timestamp gt {head.Timestamp ?? DateTimeOffset.UnixEpoch} or Seq gt {head.Seq})"
         );
-        return RangeAsync(Keys.Sites, Keys.After(Keys.Sites), filter, null, cancel);
+        return RangeAsync(prefix, Keys.After(prefix), filter, null, cancel);
     }
 
     private DamagedRowException Reported(DamagedRow row)

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Azure;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
@@ -24,7 +25,12 @@ internal static class SnapshotReader
         {
             if (known is null || !head.Follows(known.Head) || head.ReloadAt > known.Head.Seq)
             {
-                known = await WithDomainsAsync(reader, head, await AllSitesAsync(reader, cancel), cancel);
+                known = await WithDomainsAsync(
+                    reader,
+                    head,
+                    await WithCatalogueAsync(reader, head, await AllSitesAsync(reader, cancel), cancel),
+                    cancel
+                );
                 hasReadAll = true;
                 continue;
             }
@@ -34,6 +40,10 @@ internal static class SnapshotReader
             {
                 var written = await SitesWrittenAfterAsync(reader, known.Head, cancel);
                 var pool = written is null ? null : With(reader, known.Pool, written);
+                pool =
+                    pool is not null && head.Catalogue?.EditedAt > since
+                        ? await WithCatalogueAsync(reader, head, pool, cancel)
+                        : pool;
                 known =
                     pool is null ? null
                     : head.SitesEditedAt > since ? await WithDomainsAsync(reader, head, pool, cancel)
@@ -65,6 +75,15 @@ internal static class SnapshotReader
             await reader.RowsAsync(Keys.Sites, cancel).Select(SiteRow.From).ToListAsync(cancel)
         );
 
+    private static async Task<Pool> WithCatalogueAsync(PoolReader reader, Head head, Pool pool, CancellationToken cancel)
+    {
+        var rows = head.Format == Formats.First ? [] : await reader.RowsAsync(Keys.Types, cancel).ToListAsync(cancel);
+        var types = rows.Select(row => TypeRow.From(row, reader.OnDamage))
+            .OfType<VnfType>()
+            .ToImmutableDictionary(type => type.Vnf.Name);
+        return pool with { Catalogue = new(types, [.. rows.Select(TypeRow.NameOf).Except(types.Keys)]) };
+    }
+
     /// <summary>Domains are few and seldom change, so all are read again after any edit.</summary>
     private static async Task<Snapshot> WithDomainsAsync(PoolReader reader, Head head, Pool pool, CancellationToken cancel)
     {
@@ -90,7 +109,7 @@ internal static class SnapshotReader
     {
         try
         {
-            return await reader.SitesWrittenAfterAsync(head, cancel).Select(SiteRow.From).ToListAsync(cancel);
+            return await reader.WrittenAfterAsync(Keys.Sites, head, cancel).Select(SiteRow.From).ToListAsync(cancel);
         }
         catch (RequestFailedException error) when (error.Status == 500)
         {

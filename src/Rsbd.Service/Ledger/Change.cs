@@ -37,6 +37,10 @@ internal abstract record Change
     /// <summary>Sets as many of a domain's sites as fit one transaction. The head records it while any is left.</summary>
     public sealed record SetDomain(DomainState Wanted) : Change;
 
+    /// <param name="Added">The types that are new or changed.</param>
+    /// <param name="Removed">The names of those that go.</param>
+    public sealed record EditCatalogue(IReadOnlyList<VnfType> Added, IReadOnlyList<string> Removed) : Change;
+
     public sealed record Configure(PoolSettings Settings) : Change;
 
     /// <summary>Every host must read every site again before its next commit.</summary>

@@ -30,11 +30,14 @@ internal sealed record Transaction(Snapshot Snapshot)
         ImmutableDictionary<string, PlacementWrite>.Empty;
 
     public bool Fits =>
-        1 + Sites.Count + Domains.Count + PlacementRows + (Owed.IsEmpty ? 0 : 1) <= MaxRows && Characters <= MaxCharacters;
+        1 + Sites.Count + Domains.Count + Types.Count + PlacementRows + (Owed.IsEmpty ? 0 : 1) <= MaxRows
+        && Characters <= MaxCharacters;
 
     private ImmutableHashSet<string> Sites { get; init; } = [];
 
     private ImmutableHashSet<string> Domains { get; init; } = [];
+
+    private ImmutableHashSet<string> Types { get; init; } = [];
 
     private ImmutableList<OwedResult> Owed { get; init; } = [];
 
@@ -66,6 +69,7 @@ internal sealed record Transaction(Snapshot Snapshot)
             ),
             Change.PutSites put => WithSites(put.Sites),
             Change.EditDomains edit => WithDomains(edit),
+            Change.EditCatalogue edit => WithCatalogue(edit),
             Change.SetDomain set => WithDomainState(set.Wanted),
             Change.RemoveSite remove => WithSites(
                 [remove.Id],
@@ -128,6 +132,13 @@ internal sealed record Transaction(Snapshot Snapshot)
                     : TableActions.Delete(_partition, Keys.Domain(id), ETag.All)
             )
         );
+        actions.AddRange(
+            Types.Select(name =>
+                Pool.Catalogue.Types.TryGetValue(name, out var type)
+                    ? TableActions.Upsert(TypeRow.ToRow(type, _partition, _seq))
+                    : TableActions.Delete(_partition, Keys.Type(name), ETag.All)
+            )
+        );
         actions.AddRange(Placements.Values.SelectMany(write => write.ToActions(_partition)));
         if (owed is not null)
         {
@@ -140,7 +151,7 @@ internal sealed record Transaction(Snapshot Snapshot)
     private static int WaitingIn(PlacementRow? row) => row?.Placement.IsWaiting == true ? 1 : 0;
 
     private int FormatAfter(Site[] written) =>
-        Head.Format == Formats.Latest || !Domains.IsEmpty
+        Head.Format == Formats.Latest || !Domains.IsEmpty || !Types.IsEmpty
             ? Formats.Latest
             : written
                 .Select(Formats.Of)
@@ -167,6 +178,18 @@ internal sealed record Transaction(Snapshot Snapshot)
         var write = new PlacementWrite(earlier is null ? current : earlier.Before, next, lastTry ?? earlier?.LastTry);
         var use = Pool.UseChange(current?.Placement, next?.Placement);
         var head = Head with { Waiting = Math.Max(0, Head.Waiting - WaitingIn(current) + WaitingIn(next)) };
+        if (next?.Placement is { IsLive: true, Types: not null } typed && typed.Version != current?.Placement.Version)
+        {
+            var marks = head.Catalogue ?? CatalogueMarks.None;
+            head = head with
+            {
+                Catalogue = marks with
+                {
+                    TakenAt = marks.TakenAt.SetItems(typed.TypeNames().Select(name => KeyValuePair.Create(name, _seq))),
+                },
+            };
+        }
+
         if (current is not null && Pool.IsOnUnreadableSite(current.Placement))
         {
             head = WithReloadIfSitesAreUnreadable(head);
@@ -216,6 +239,36 @@ internal sealed record Transaction(Snapshot Snapshot)
         {
             Snapshot = new(RoomMade(RecheckIf(mayHurt) with { SitesEditedAt = _seq }), pool),
             Domains = Domains.Union(ids),
+        };
+    }
+
+    /// <summary>It counts as an edit of the sites too, since a repair that was planned or tried before it no longer holds.</summary>
+    private Transaction WithCatalogue(Change.EditCatalogue edit)
+    {
+        var (types, unreadable) = Pool.Catalogue;
+        var added = edit.Added.ToDictionary(type => type.Vnf.Name);
+        var mayHurt = added.Any(type =>
+            unreadable.Contains(type.Key) || (types.TryGetValue(type.Key, out var old) && old.Vnf != type.Value.Vnf)
+        );
+        var head = RecheckIf(mayHurt) with
+        {
+            SitesEditedAt = _seq,
+            Catalogue = new(_seq, (Head.Catalogue ?? CatalogueMarks.None).TakenAt.RemoveRange(edit.Removed)),
+        };
+        return this with
+        {
+            Snapshot = new(
+                RoomMade(head),
+                Pool with
+                {
+                    Catalogue = new(
+                        types.SetItems(added).RemoveRange(edit.Removed),
+                        unreadable.Except(added.Keys).Except(edit.Removed)
+                    ),
+                }
+            ),
+            Types = Types.Union(added.Keys).Union(edit.Removed),
+            Characters = Characters + edit.Added.Sum(type => Json.Write(type).Length),
         };
     }
 

@@ -5,6 +5,9 @@ internal static class MessageLimits
 {
     public const int IdLength = 128;
     public const int NameLength = 64;
+
+    /// <summary>It leaves room in a VNF's name for the number of a repeat.</summary>
+    public const int TypeLength = NameLength - 3;
     public const int TokenLength = 1024;
     public const int JsonDepth = 16;
 

@@ -43,6 +43,7 @@ internal static class ReasonCodes
     public const string LeaseExpired = "lease-expired";
     public const string UnknownPool = "unknown-pool";
     public const string UnknownId = "unknown-id";
+    public const string UnknownType = "unknown-type";
     public const string IdConflict = "id-conflict";
     public const string BadToken = "bad-token";
     public const string BadRequest = "bad-request";

@@ -25,6 +25,12 @@ internal sealed record Request
     /// <summary>Present exactly when <see cref="Action"/> is place or update.</summary>
     public Chain? Chain { get; init; }
 
+    /// <summary>
+    /// For each VNF, its type in the pool's catalogue or null; and null where none has a type. In <see cref="Chain"/> a VNF with a type
+    /// is a <see cref="StandIn"/>, since only the pool knows its size.
+    /// </summary>
+    public IReadOnlyList<string?>? Types { get; init; }
+
     /// <summary>Present exactly when <see cref="Action"/> is update.</summary>
     public long? Version { get; init; }
 
@@ -60,4 +66,8 @@ internal sealed record Request
 
     [JsonIgnore]
     public IEnumerable<string> Warnings => MessageLimits.WarnOf(UnknownFields);
+
+    /// <summary>All that a request can say of a VNF that has a type.</summary>
+    public static Vnf StandIn(string name, Selector? selector, Near? near) =>
+        new(name, 1m, 1) { Selector = selector, Near = near };
 }

@@ -62,7 +62,12 @@ internal sealed class StepPlanner(TimeProvider time)
 
     private (Repair Repair, FailedRepair? Try) Solve(Snapshot snapshot, Placement placement, double effort)
     {
-        var twins = (placement.Chain!, placement.Judge, Json.Write(placement.Instances), snapshot.Head.SitesEditedAt);
+        var twins = (
+            snapshot.Pool.Catalogue.Resolve(placement).Chain!,
+            placement.Judge,
+            Json.Write(placement.Instances),
+            snapshot.Head.SitesEditedAt
+        );
         if (
             _failures.TryGetValue(twins, out var known)
             && known.Try.StillHolds(snapshot)

@@ -21,6 +21,7 @@ internal static class Keys
     public const string Head = "head";
     public const string Sites = "s-";
     public const string Domains = "f-";
+    public const string Types = "t-";
     public const string Placements = "p-";
     public const string Due = "d-";
     public const string Waiting = "w-";
@@ -74,6 +75,8 @@ internal static class Keys
     public static string Site(string id) => Sites + Encode(id);
 
     public static string Domain(string path) => Domains + Encode(path);
+
+    public static string Type(string name) => Types + Encode(name);
 
     public static string Placement(string id) => Placements + Encode(id);
 

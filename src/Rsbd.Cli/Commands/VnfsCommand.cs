@@ -1,0 +1,79 @@
+using System.CommandLine;
+using Rsbd.Cli.Output;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Decoding;
+
+namespace Rsbd.Cli.Commands;
+
+internal static class VnfsCommand
+{
+    private static readonly Argument<string> File = new("FILE")
+    {
+        Description = "Kubernetes Deployments, in YAML or JSON; - is standard input",
+    };
+
+    private static readonly Argument<string> Type = new("TYPE") { Description = "The type's name" };
+
+    private static readonly Option<string> Reliability = new("--reliability")
+    {
+        Description = "One instance's reliability, for Deployments without the annotation rsbd/reliability",
+        HelpName = "R",
+    };
+
+    public static ToolCommand Create(Terminal terminal) =>
+        new(
+            "vnfs",
+            "Manage a pool's catalogue: the types of VNF that gateways may ask for.",
+            "rsbd vnfs import samples/city-vnfs.yaml"
+        )
+        {
+            new ToolCommand(
+                "import",
+                "Add and update a type for each Deployment in a file.",
+                "rsbd vnfs import samples/city-vnfs.yaml --reliability 0.999"
+            )
+            {
+                File,
+                Reliability,
+                CommonOptions.ImportDryRun,
+            }
+                .OnPool()
+                .Does(terminal, ImportAsync),
+            new ToolCommand("list", "List the types.", "rsbd vnfs list")
+                .OnPool()
+                .Does(terminal, async context =>
+                    context.Terminal.Types(
+                        (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool.Catalogue
+                    )
+                ),
+            new ToolCommand("remove", "Remove a type that no chain uses.", "rsbd vnfs remove firewall") { Type }
+                .OnPool()
+                .Does(terminal, RemoveAsync),
+        };
+
+    private static async Task ImportAsync(CommandContext context)
+    {
+        var file = context.ReadCatalogue(
+            context.Get(File),
+            context.Read<double?>(Reliability, text => Values.Reliability(WrittenNumber.Read(text)))
+        );
+        var stored = await context.Admin.Catalogue.PreviewAsync(context.Pool, file.Types, context.Cancel);
+        var before = stored ?? Pool.Empty(context.Pool);
+        var summary = CatalogueViews.Summary(before, createsPool: stored is null, file.Types);
+        if (context.Get(CommonOptions.ImportDryRun))
+        {
+            summary.ShowDryRun(context.Terminal, file.Notes, []);
+            return;
+        }
+
+        var fields = summary.Fields(file.Notes);
+        fields["types"] = summary.Total;
+        context.Show(await context.Admin.Catalogue.ImportAsync(before, file.Types, context.Cancel), summary.Done(), fields);
+    }
+
+    private static async Task RemoveAsync(CommandContext context) =>
+        context.Show(
+            await context.Admin.Catalogue.RemoveAsync(context.Pool, context.Get(Type), context.Cancel),
+            [$"Removed the VNF type '{context.Get(Type)}'."]
+        );
+}

@@ -1,0 +1,118 @@
+using Rsbd.Cli.Gateway;
+using Rsbd.Cli.Kubernetes;
+using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
+using static Rsbd.Decoding.Tests.Samples;
+
+namespace Rsbd.Decoding.Tests;
+
+public class CatalogueFileTests
+{
+    public const string Nat = """
+        kind: Deployment
+        metadata: {name: nat, annotations: {rsbd/reliability: "99.9%"}}
+        spec:
+          template:
+            spec:
+              containers:
+                - &main {name: a, image: i, resources: {requests: {cpu: 250m, memory: 64Mi}}}
+
+        """;
+
+    /// <summary>The expected figures are worked out by hand from the Kubernetes documentation.</summary>
+    [Theory]
+    [InlineData("", "0.25 (memory 64Mi)")]
+    [InlineData("        - {<<: *main, name: b}", "0.5 (memory 128Mi)")]
+    [InlineData(
+        "        - {name: b, image: i, resources: {requests: {cpu: 0.1}, limits: {cpu: 4, memory: 1Gi, nvidia.com/gpu: 1}}}",
+        "0.35 (memory 1088Mi, nvidia.com/gpu 1)"
+    )]
+    [InlineData("      initContainers: [{name: b, image: i, resources: {requests: {cpu: 1, memory: 1e6}}}]", "1 (memory 64Mi)")]
+    [InlineData(
+        "      initContainers: [{name: s, image: i, restartPolicy: Always, resources: {requests: {cpu: 100m, memory: 1Mi}}}, {name: b, image: i, resources: {requests: {cpu: 1}}}]",
+        "1.1 (memory 65Mi)"
+    )]
+    [InlineData(
+        "      initContainers: [{name: b, image: i, resources: {requests: {cpu: 1}}}, {name: s, image: i, restartPolicy: Always, resources: {requests: {cpu: 100m}}}]",
+        "1 (memory 64Mi)"
+    )]
+    [InlineData("      resources: {requests: {cpu: 2}}\n      overhead: {cpu: 100u}", "2.001 (memory 64Mi)")]
+    public void A_types_size_is_its_pods_effective_request(string more, string size) =>
+        Assert.Equal(size, $"{Assert.Single(CatalogueFile.Parse(File(Nat + more), null).Types).Vnf.Load}");
+
+    [Fact]
+    public void Lists_and_JSON_are_read_and_notes_name_what_is_left_out_needed_or_given_away()
+    {
+        var json = YamlReader
+            .Documents(
+                File(
+                    Nat
+                        + "      serviceAccountName: edge\n      volumes: [{name: v, secret: {secretName: tls, defaultMode: 0400}}]"
+                )
+            )[0]
+            .Value;
+        json["spec"]!["template"]!["spec"]!["containers"]![0]!["env"] = System.Text.Json.Nodes.JsonNode.Parse(
+            """[{"name":"DB_PASSWORD","value":"hunter2"}]"""
+        );
+
+        var file = CatalogueFile.Parse(
+            File($$$"""{"kind":"List","items":[{{{json.ToJsonString()}}},{"kind":"Service","metadata":{"name":"s"}}]}"""),
+            null
+        );
+
+        Assert.Contains("\"defaultMode\":256", file.Types[0].Deployment, StringComparison.Ordinal);
+        Assert.Equal(
+            ["'Service/s'", "'ServiceAccount/edge', 'Secret/tls'", "'DB_PASSWORD'"],
+            file.Notes.Select(note => System.Text.RegularExpressions.Regex.Match(note, "(?<=: |in )'.*'").Value)
+        );
+        Assert.DoesNotContain(file.Notes, note => note.Contains("hunter2", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData(
+        "cpu: 250m, ",
+        "",
+        "line 1: the Deployment 'nat' has no CPU request. Add this to a container: resources: {requests: {cpu: 100m}}"
+    )]
+    [InlineData("rsbd/reliability", "other", "add this under metadata.annotations: rsbd/reliability: \"0.999\"")]
+    [InlineData("99.9%", "99.9", "has an annotation rsbd/reliability that is 99.9, which is above 1")]
+    [InlineData("64Mi", "64 megs", "has the memory '64 megs'")]
+    [InlineData("image: i,", "image: {{ .Values.image }},", "line 7: a key is not plain text; a template must be rendered first")]
+    [InlineData("name: a,", "name: a, name: b,", "the key 'name' is given twice")]
+    [InlineData("name: a,", "name: *main,", "the alias *main names no anchor before it")]
+    [InlineData("kind: Deployment", "kind: DaemonSet", "holds no Deployment")]
+    public void A_bad_file_is_refused_with_what_to_write(string old, string bad, string message) =>
+        Assert.Contains(message, Refuse(Nat.With(old, bad)), StringComparison.Ordinal);
+
+    [Fact]
+    public void Depth_and_aliases_have_limits()
+    {
+        var laughs =
+            "a0: &a0 [ha, ha]\n"
+            + string.Concat(
+                Enumerable.Range(1, 30).Select(i => $"a{i}: &a{i} [{string.Join(',', Enumerable.Repeat($"*a{i - 1}", 9))}]\n")
+            );
+
+        Assert.Contains("aliases stand for more than the limit", Refuse(laughs), StringComparison.Ordinal);
+        Assert.Contains("deeper than the limit of 40", Refuse(new string('[', 5000)), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_request_names_types_and_may_only_name_or_narrow_them()
+    {
+        const string Typed =
+            """{"id":"x","reliability":0.9,"vnfs":["nat",{"type":"nat","selector":"a"},{"type":"fw","name":"nat-2"},{"type":"own","demand":1,"reliability":1}]}""";
+        var request = RequestDecoder.Decode(RequestEncoder.Encode(RequestDecoder.Decode(Typed).Request!)).Request!;
+
+        Assert.Equal(["nat", "nat-3", "nat-2", "vnf4"], request.Chain!.Vnfs.Select(vnf => vnf.Name));
+        Assert.Equal(["nat", "nat", "fw", null], request.Types);
+        Assert.StartsWith(
+            "vnfs[1].reliability is the type's to give",
+            RequestDecoder.Decode(Typed.With("\"selector\":\"a\"", "\"reliability\":1")).Refusal!.Message,
+            StringComparison.Ordinal
+        );
+    }
+
+    private static string Refuse(string text) =>
+        Assert.Throws<BadInputException>(() => CatalogueFile.Parse(File(text), null)).Message;
+}
