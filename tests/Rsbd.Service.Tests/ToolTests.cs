@@ -11,18 +11,18 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private static readonly string Requests = Repository.PathOf("samples/requests.jsonl");
 
     [Fact]
-    public async Task The_demo_shows_each_algorithm_a_rejection_and_a_repair()
+    public async Task The_demo_shows_each_planner_a_repair_and_a_move()
     {
         var (code, output, _) = await RunAsync(["demo", "--json"]);
 
         var results = Lines(output).Select(Schemas.ReadResult).ToArray();
         Assert.Equal(0, code);
         Assert.Equal(
-            [Algorithm.Pg, Algorithm.Sbd, Algorithm.Exact],
-            results.Where(result => result.Status == Status.Accepted).Select(result => result.Algorithm!.Value).Distinct().Order()
+            Enum.GetValues<Algorithm>(),
+            results.Where(result => result.Status == Status.Planned).Select(result => result.Algorithm!.Value).Distinct().Order()
         );
-        Assert.Single(results, result => result.Reason is not null);
-        Assert.Contains(results, result => result is { Status: Status.Accepted, Revision: 2 });
+        Assert.Contains(results, result => result.Warnings?[0].StartsWith("A rebalance moved", StringComparison.Ordinal) == true);
+        Assert.Contains(results, result => result is { Status: Status.Accepted, Revision: > 1, Warnings: null });
         Assert.All(File.ReadLines(Requests), line => Assert.True(Schemas.IsRequest(line)));
     }
 

@@ -1,11 +1,16 @@
 using System.CommandLine;
+using Rsbd.Cli.Admin;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
+using Rsbd.Service.Rebalancing;
 
 namespace Rsbd.Cli.Commands;
 
 internal static class ReportCommand
 {
+    /// <summary>The page is written without the saving where working that out takes longer.</summary>
+    private static readonly TimeSpan RebalanceLimit = TimeSpan.FromSeconds(45);
+
     private static readonly Option<string> Out = new("--out")
     {
         Description = "The page to write",
@@ -16,7 +21,7 @@ internal static class ReportCommand
     public static ToolCommand Create(Terminal terminal) =>
         new ToolCommand(
             "report",
-            "Write one HTML page on a pool: load, cost, margins, and what each site's failure would hurt.",
+            "Write one HTML page on a pool: a map, load, margins, what a failure would hurt and what a rebalance would save.",
             "rsbd report --out pool.html"
         )
         {
@@ -25,13 +30,35 @@ internal static class ReportCommand
             .OnPool()
             .Does(terminal, async context =>
             {
-                var placements = await context.Admin.Placements.ListAsync(context.Pool, withEnded: false, context.Cancel);
-                var snapshot = await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel);
                 var target = Directory.Exists(context.Get(Out))
                     ? Path.Combine(context.Get(Out)!, "rsbd-report.html")
                     : context.Get(Out)!;
-                var path = UserPaths.Write(target, PoolPage.Render(new PoolOutlook(snapshot.Pool, placements), DateTime.UtcNow));
+                var path = UserPaths.Write(
+                    target,
+                    await RenderAsync(context.Admin, context.Pool, context.Terminal, context.Cancel)
+                );
                 context.Terminal.Record(new { Report = path });
                 context.Terminal.Say($"Wrote {path}");
             });
+
+    public static async Task<string> RenderAsync(AdminClient admin, string pool, Terminal terminal, CancellationToken cancel)
+    {
+        var input = await admin.Rebalances.ReadAsync(pool, cancel);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        limit.CancelAfter(RebalanceLimit);
+
+        RebalancePlan? rebalance;
+        try
+        {
+            rebalance = await terminal.WithProgressIfLongAsync("Working out a rebalance", progress =>
+                admin.Rebalances.PlanAsync(input, new(), progress, limit.Token)
+            );
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            rebalance = null;
+        }
+
+        return PoolPage.Render(new(input.Pool, input.Placements, rebalance), DateTime.UtcNow);
+    }
 }

@@ -52,7 +52,7 @@ internal static class RebalanceViews
             }
         );
         terminal.Say(
-            Summary(plan, isDryRun),
+            Summary(plan, isDryRun) + (isDryRun ? " This was a dry run." : ""),
             pinned > 0 ? $"Left alone: {Words.Count(pinned, "pinned chain")}." : null,
             unsettled > 0 ? $"Left alone: {Words.Count(unsettled, "chain")}, degraded or on a site that is not open." : null,
             moves.Any(move => move.KeepsNoInstance.Length > 0)
@@ -69,7 +69,7 @@ internal static class RebalanceViews
         var headline =
             plan.Groups.Count == 0
                 ? $"Nothing {(isDryRun ? "would move" : "moved")}: the pool costs {Words.Cost(plan.CostBefore)}."
-            : isDryRun ? $"Dry run: moving {moved} would take the pool's cost {change}"
+            : isDryRun ? $"Moving {moved} would take the pool's cost {change}"
             : $"Moved {moved}. The pool's cost went {change}";
         return plan.CostAfter <= plan.LowerBound * (1 + 1e-9)
             ? $"{headline} No moves could do better."

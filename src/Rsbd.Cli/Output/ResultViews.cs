@@ -52,7 +52,10 @@ internal static class ResultViews
             )
         );
         terminal.Say(
-            placement.Chain is { } chain ? $"Target: {chain.Target}" : "It was released, and never placed.",
+            placement.Chain is { } chain
+                ? $"Target: {chain.Target} (down {Words.Downtime(chain.Target)})"
+                : "It was released, and never placed.",
+            placement.IsLive ? $"Reliability: {Words.ReliabilityAndDowntime(placement.Reliability)}" : null,
             placement.Chain?.Selector is { } selector ? $"Selector: {selector}" : null,
             placement.Chain?.Near is { } near ? $"Near: {Words.Of(near)}" : null,
             placement.ReplyTo is { } gateway ? $"Gateway: {gateway}" : null,
@@ -66,19 +69,23 @@ internal static class ResultViews
         );
     }
 
+    /// <summary>A line for each VNF, with its sites.</summary>
+    public static string Instances(Result result) =>
+        string.Join('\n', (result.Instances ?? []).GroupBy(entry => entry.Vnf).Select(vnf => $"{vnf.Key}: {Where(vnf)}"));
+
     private static string?[] Cells(Result result)
     {
         var algorithm = result.Algorithm is { } name ? $"\nby {Words.Of(name)}" : "";
         var revision = result.Revision > 1 ? $"\nrevision {result.Revision}" : "";
         var bound = result.LowerBound is { } least ? $"\n≥ {Words.Cost(Math.Floor(least * 10) / 10)}" : "";
-        var vnfs = (result.Instances ?? []).GroupBy(entry => entry.Vnf).Select(vnf => $"{vnf.Key}: {Where(vnf)}");
+
         return
         [
             result.Id,
             Words.Of(result.Status) + algorithm + revision + (result.Version > 1 ? $"\nversion {result.Version}" : ""),
             Words.Cost(result.Cost) + (result.Optimal == true ? "\noptimal" : bound),
             Words.Reliability(result.Reliability),
-            string.Join('\n', vnfs),
+            Instances(result),
         ];
     }
 

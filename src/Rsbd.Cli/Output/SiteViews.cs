@@ -46,7 +46,7 @@ internal static class SiteViews
         );
     }
 
-    public static void SiteTable(this Terminal terminal, Pool pool, IEnumerable<Site> sites) =>
+    private static void SiteTable(this Terminal terminal, Pool pool, IEnumerable<Site> sites) =>
         terminal.Table(
             [
                 "Site",

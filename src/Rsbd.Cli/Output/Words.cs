@@ -29,4 +29,26 @@ internal static class Words
                 .ToString("0.###############", CultureInfo.InvariantCulture)
             : "";
     }
+
+    /// <summary>The time in a year that a reliability leaves, as in <c>5.2 min a year</c>.</summary>
+    public static string Downtime(double reliability)
+    {
+        var seconds = (1 - reliability) * 365.25 * 86_400;
+        var (size, unit) = seconds switch
+        {
+            < 60 => (1, "s"),
+            < 3600 => (60, "min"),
+            < 2 * 86_400 => (3600, "h"),
+            _ => (86_400, "days"),
+        };
+        return reliability == 0 ? "all the time"
+            : seconds < 0.1 ? "under 0.1 s a year"
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"{Math.Round(seconds / size, seconds / size < 10 ? 1 : 0)} {unit} a year"
+            );
+    }
+
+    public static string ReliabilityAndDowntime(double reliability) =>
+        $"{Reliability(reliability)} (down {Downtime(reliability)})";
 }

@@ -70,12 +70,12 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
 
     public Pool WithSites(IEnumerable<Site> sites) => this with { Sites = new(sites, Sites.Domains.Values) };
 
-    /// <summary>A placement's cost and reliability on the sites as they are now, less any that is gone or named.</summary>
-    public Plan Judge(Placement placement, string? without = null) =>
+    /// <summary>A placement's cost and reliability on the sites as they are now, less any that is gone or is taken to have failed.</summary>
+    public Plan Judge(Placement placement, Func<Site, bool>? hasFailed = null) =>
         Plan.Of(
             Catalogue.Resolve(placement).Chain!,
             Sites,
-            placement.Running().Where(entry => entry.Site != without && Sites.Find(entry.Site) is not null),
+            placement.Running().Where(entry => Sites.Find(entry.Site) is { } site && hasFailed?.Invoke(site) != true),
             placement.Judge
         );
 

@@ -1,0 +1,199 @@
+using Rsbd.Cli.Admin;
+using Rsbd.Cli.Files;
+using Rsbd.Cli.Gateway;
+using Rsbd.Cli.Kubernetes;
+using Rsbd.Cli.Output;
+using Rsbd.Core;
+using Rsbd.Service.Format;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Cli.Commands;
+
+/// <summary>A day in the sample city. Every result that it shows has come through a queue.</summary>
+internal sealed class DemoStory(AdminClient admin, Terminal terminal, CancellationToken cancel)
+{
+    private const string Pool = Request.DefaultPool;
+    private const string FailingDomain = "west/substation-1";
+
+    private readonly Request[] _requests =
+    [
+        .. RequestFile.Parse(Sample("city-requests.jsonl")).Entries.Select(entry => entry.Request!),
+    ];
+
+    /// <summary>The revision of each chain that the gateways have seen.</summary>
+    private readonly Dictionary<string, int> _seen = [];
+
+    /// <returns>Whether the books are clean at its end.</returns>
+    public async Task<bool> TellAsync()
+    {
+        await ImportAsync();
+        await PlaceAsync();
+        await ComparePlannersAsync();
+        await FailAsync();
+        await RebalanceAsync();
+        return await ExportAsync();
+    }
+
+    private static FileText Sample(string name) => new(name, Embedded.Text(name));
+
+    private async Task ImportAsync()
+    {
+        var sites = SiteFile.Parse(Sample("city-sites.csv")).Sites;
+        var domains = DomainFile.Parse(Sample("city-domains.csv")).Entries;
+        var types = CatalogueFile.Parse(Sample("city-vnfs.yaml"), null).Types;
+        await admin.Inventory.ImportAsync(Pool, sites, cancel);
+        await admin.Domains.ImportAsync(await admin.Domains.PreviewAsync(Pool, domains, cancel), cancel);
+        var edit = await admin.Inventory.ConfigureAsync(
+            Pool,
+            _ => new(Algorithm.Joint) { Automation = new(GraceSeconds: 1, RecoverSeconds: 1) },
+            cancel
+        );
+        await admin.Catalogue.ImportAsync(edit.After.Pool, types, cancel);
+        terminal.Say(
+            "",
+            $"1. An operator imports {sites.Count} edge sites, the {domains.Count} parts of the power grid that they depend on, and {types.Count} types of VNF."
+        );
+    }
+
+    private async Task PlaceAsync()
+    {
+        terminal.Say(
+            "",
+            "2. Gateways ask for chains by type, near themselves. Each gets the cheapest plan that meets its target. A * marks a primary."
+        );
+        foreach (var request in _requests)
+        {
+            await new Submitter(admin.Storage).AskAsync([request], null, cancel);
+        }
+
+        Show(await NewsAsync());
+    }
+
+    private async Task ComparePlannersAsync()
+    {
+        var request = _requests.MaxBy(one => one.Chain!.Vnfs.Length)! with { Id = "trial", DryRun = true };
+        var plans = await new Submitter(admin.Storage).AskAsync(
+            [.. Enum.GetValues<Algorithm>().Select(algorithm => request with { Algorithm = algorithm })],
+            null,
+            cancel
+        );
+        terminal.Say(
+            "",
+            $"3. The four planners try one more chain of {string.Join(", ", request.Types!)}, which may be down {Words.Downtime(request.Chain!.Target)}."
+        );
+        terminal.List(plans, null, ["Planner", "Cost", "Instances", "Down", "Proven cheapest"], plan => [
+                Words.Of(plan.Algorithm!),
+                Words.Cost(plan.Cost),
+                $"{plan.Instances?.Sum(entry => entry.Count)}",
+                plan.Reliability is { } up ? Words.Downtime(up) : plan.Reason!.Code,
+                plan.Optimal != true ? ""
+                : plan.Algorithm == Algorithm.Joint ? "by the true availability"
+                : "by the paper's bound",
+            ]);
+    }
+
+    private async Task FailAsync()
+    {
+        terminal.Say(
+            "",
+            $"4. {FailingDomain} fails. Monitoring reports its sites down on {StorageNames.Sites}, and after the grace their chains heal."
+        );
+        await ReportAsync(SiteState.Down);
+        Show(await NewsAsync());
+    }
+
+    private async Task RebalanceAsync()
+    {
+        terminal.Say("", "5. The power returns, and the operator rebalances.");
+        await ReportAsync(SiteState.Up);
+        var done = await admin.Rebalances.RunAsync(await admin.Rebalances.ReadAsync(Pool, cancel), new(), null, cancel);
+        (await NewsAsync()).ForEach(terminal.Record);
+        terminal.Say($"   {RebalanceViews.Summary(done, isDryRun: false)}");
+    }
+
+    private async Task<bool> ExportAsync()
+    {
+        var folder = Directory.CreateTempSubdirectory("rsbd-demo-").FullName;
+        var export = await new Exporter(new(admin.Storage.Table, Pool), folder, null).RunAsync(cancel);
+        var page = UserPaths.Write(
+            Path.Combine(folder, "pool.html"),
+            await ReportCommand.RenderAsync(admin, Pool, terminal, cancel)
+        );
+        var audit = await admin.Audit.RunAsync(Pool, cancel);
+        terminal.Say(
+            "",
+            $"6. {OperatorViews.Summary(audit)}",
+            $"   {Words.Count(export.Deployments, "Kubernetes Deployment")}, a folder for each site: {Path.Combine(folder, "sites")}",
+            $"   The pool's page, with its map: {page}",
+            "",
+            "Next: docs/walkthrough.md does all this by hand, and 'rsbd --help' lists the commands."
+        );
+        return audit.Clean;
+    }
+
+    private void Show(List<Result> results) =>
+        terminal.List(results, null, ["Chain", "Status", "Cost", "Down", "Instances"], result =>
+            [
+                result.Id,
+                Words.Of(result.Status),
+                Words.Cost(result.Cost),
+                Words.Downtime(result.Reliability ?? 0),
+                ResultViews.Instances(result),
+            ]
+        );
+
+    /// <summary>Reports the failing domain's sites, and waits until the pool has acted on that.</summary>
+    private async Task ReportAsync(SiteState state)
+    {
+        async Task<Site[]> SitesAsync() =>
+            [.. (await admin.Inventory.ReadAsync(Pool, cancel)).Pool.Sites.Where(site => DomainState.Holds(FailingDomain, site))];
+
+        await Task.WhenAll((await SitesAsync()).Select(site => admin.Inventory.ReportAsync(Pool, site.Id, state, cancel)));
+        await UntilAsync(async () =>
+            (await SitesAsync()).All(site => site.State == state)
+            && !(await admin.Inventory.ReadAsync(Pool, cancel)).Head.AsksForRepairs
+        );
+    }
+
+    /// <summary>Reads results as a gateway does, keeping each id's highest revision, until it has heard of all that is stored.</summary>
+    private async Task<List<Result>> NewsAsync()
+    {
+        var stored = await admin.Placements.ListAsync(Pool, withEnded: true, cancel);
+        var queue = admin.Storage.Queue(StorageNames.Results);
+        var news = new SortedDictionary<string, Result>(StringComparer.Ordinal);
+        await UntilAsync(async () =>
+        {
+            foreach (var message in (await queue.ReceiveMessagesAsync(32, cancellationToken: cancel)).Value)
+            {
+                if (
+                    Json.Read<Result>(message.Body.ToString()) is { Id: { } id, Revision: { } revision } result
+                    && revision > _seen.GetValueOrDefault(id)
+                )
+                {
+                    _seen[id] = revision;
+                    news[id] = result;
+                }
+
+                await queue.DeleteMessageAsync(message.MessageId, message.PopReceipt, cancel);
+            }
+
+            return stored.All(placement => _seen.GetValueOrDefault(placement.Id) >= placement.Revision);
+        });
+        return [.. news.Values];
+    }
+
+    private async Task UntilAsync(Func<Task<bool>> isSo)
+    {
+        var deadline = DateTime.UtcNow.AddMinutes(1);
+        while (!await isSo())
+        {
+            await Task.Delay(
+                DateTime.UtcNow < deadline
+                    ? 100
+                    : throw new UnreachableServiceException("The app gave no answer within a minute."),
+                cancel
+            );
+        }
+    }
+}
