@@ -93,4 +93,12 @@ public class ModelTests
             make => Assert.ThrowsAny<ArgumentException>(make)
         );
     }
+
+    [Fact]
+    public void Use_of_the_main_resource_can_be_added_and_given_back()
+    {
+        var sites = new SiteList([new Site("a", 10m, 0.9, 1)]).AddUse([new("a", 7m), new("a", -2m)]);
+
+        Assert.Equal(5m, sites[0].Free);
+    }
 }

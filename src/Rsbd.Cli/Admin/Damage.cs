@@ -1,3 +1,4 @@
+using Azure.Data.Tables;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Admin;
@@ -20,4 +21,7 @@ internal sealed record Damage(DamagedRow Row, string Advice)
     /// <param name="drop">Drops it.</param>
     public static Damage Droppable(DamagedRow row, string advice, Func<Task> drop) =>
         new(row, $"{advice} --drop {row.Name}") { Drop = drop };
+
+    public static Func<Task> Deleting(TableClient table, DamagedRow row, CancellationToken cancel) =>
+        () => table.DeleteEntityAsync(row.Partition, row.Key, cancellationToken: cancel);
 }

@@ -1,18 +1,12 @@
 using Azure.Data.Tables;
-using Rsbd.Functions.Evaluating;
-using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
-using Rsbd.Service.Repairs;
-using Rsbd.Service.Reports;
-using Rsbd.Service.Requests;
 using Rsbd.Service.Storage;
-using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Cli.Admin;
 
-/// <summary>Reads every row of a pool, and those that belong to no pool, to find the damaged ones.</summary>
+/// <summary>Reads every row of a pool to find the damaged ones.</summary>
 internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, SiteMender sites, PlacementMender placements)
 {
     private TableClient Table => storage.Table;
@@ -64,21 +58,9 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
         // The head comes first, since mending the other rows needs it.
         found.InsertRange(0, await FindInHeadAsync(pool, new(headBefore?.ETag, lastCommit, waiting), cancel));
         found.AddRange(await index.FindAsync(cancel));
-        await FindInPoolListAsync(pool, found, cancel);
-        await FindInUpkeepRowsAsync(found, cancel);
-
-        // The ledger has the site's last verdict, and its next report starts from that.
-        await new ReportBook(Table, TimeProvider.System, damage =>
-            found.Add(Damage.Mendable(damage, Deleting(Table, damage, cancel)))
-        )
-            .AllAsync(pool, cancel)
-            .CountAsync(cancel);
-        await FindInOtherRowsAsync(found, cancel);
+        found.AddRange(await new OuterDamageSearch(storage, ledger).FindAsync(pool, cancel));
         return found;
     }
-
-    private static Func<Task> Deleting(TableClient table, DamagedRow row, CancellationToken cancel) =>
-        () => table.DeleteEntityAsync(row.Partition, row.Key, cancellationToken: cancel);
 
     /// <summary>The head is read after the other rows, so none of them can rightly be newer.</summary>
     private async Task<Damage[]> FindInHeadAsync(string pool, Scan scan, CancellationToken cancel)
@@ -131,7 +113,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
             Damage.Droppable(
                 damage,
                 $"The site keeps its chains and takes nothing new. {command}, or move its chains off and remove it with",
-                row.Id is { } id ? () => sites.DropSiteAsync(pool, id, cancel) : Deleting(Table, damage, cancel)
+                row.Id is { } id ? () => sites.DropSiteAsync(pool, id, cancel) : Damage.Deleting(Table, damage, cancel)
             )
         );
     }
@@ -144,7 +126,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
                 "No plan counts on its sites. Import it again with 'rsbd domains import', or let it count as never failing with";
             var mend = row.Id is { } id
                 ? () => sites.MendDomainAsync(pool, id, row.Reliability, cancel)
-                : Deleting(Table, damage, cancel);
+                : Damage.Deleting(Table, damage, cancel);
             found.Add(
                 row is { Id: not null, Reliability: not null }
                     ? Damage.Mendable(damage, mend)
@@ -172,72 +154,6 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
         }
 
         return row;
-    }
-
-    private async Task FindInPoolListAsync(string pool, List<Damage> found, CancellationToken cancel)
-    {
-        var rows = await Table.InPartitionAsync(Keys.Pools, cancel).ToListAsync(cancel);
-        if (!rows.Exists(row => row.RowKey == Keys.Encode(pool)))
-        {
-            found.Add(
-                Damage.Mendable(new(Keys.Pools, Keys.Encode(pool), "it is missing"), () => ledger.Pools.AddAsync(pool, cancel))
-            );
-        }
-
-        foreach (var row in rows)
-        {
-            var name = Keys.TextOf(row.RowKey, pool);
-            PoolList.NameOf(row, damage =>
-                found.Add(
-                    name is null
-                        ? Damage.Droppable(
-                            damage,
-                            "An audit of its own pool mends it. If there is no such pool, remove it with",
-                            Deleting(Table, damage, cancel)
-                        )
-                        : Damage.Mendable(damage, () => ledger.Pools.AddAsync(name, cancel))
-                )
-            );
-        }
-    }
-
-    /// <summary>These rows only save work, so deleting one mends it.</summary>
-    private async Task FindInUpkeepRowsAsync(List<Damage> found, CancellationToken cancel)
-    {
-        var wakeUps = Table.InPartitionAsync(Keys.WakeUps, cancel).Where(row => WakeUps.TimesIn(row) is null);
-        var locks = Table
-            .InPartitionAsync(Keys.RepairLocks, cancel)
-            .Concat(Table.InPartitionAsync(Keys.RebalanceLocks, cancel))
-            .Where(row => PoolLocks.UntilOf(row) is null);
-        await foreach (var damage in wakeUps.Concat(locks).Select(row => new DamagedRow(row, DamagedRow.BadValue("time"))))
-        {
-            found.Add(Damage.Mendable(damage, Deleting(Table, damage, cancel)));
-        }
-    }
-
-    private async Task FindInOtherRowsAsync(List<Damage> found, CancellationToken cancel)
-    {
-        Action<DamagedRow> Droppable(TableClient table, string advice) =>
-            damage => found.Add(Damage.Droppable(damage, advice, Deleting(table, damage, cancel)));
-
-        await foreach (var row in Table.InPartitionAsync(Keys.Gateways, cancel))
-        {
-            GatewayRow.From(
-                row,
-                Droppable(
-                    Table,
-                    "The gateway still gets its results. Give it fresh access with 'rsbd gateways add', or unregister it with"
-                )
-            );
-        }
-
-        await new KeptRequests(Table, Droppable(Table, "The kept request cannot be sent again. Forget it with"))
-            .ListAsync(cancel)
-            .CountAsync(cancel);
-        var runs = storage.Tables.GetTableClient(StoredRuns.Table);
-        await new StoredRuns(storage)
-            .ListAsync(Droppable(runs, "The evaluation's run is left out of its list. Forget it with"), cancel)
-            .CountAsync(cancel);
     }
 
     /// <summary>What the pool's other rows say of its head.</summary>

@@ -73,7 +73,7 @@ internal static class RebalanceViews
             : $"Moved {moved}. The pool's cost went {change}";
         return plan.CostAfter <= plan.LowerBound * (1 + 1e-9)
             ? $"{headline} No moves could do better."
-            : $"{headline} No moves could take it below {Words.Cost(Math.Floor(plan.LowerBound * 10) / 10)}, so at most {1 - (plan.LowerBound / plan.CostAfter):0.00%} is left to save.";
+            : $"{headline} No moves could take it below {Words.Cost(Math.Floor(plan.LowerBound * 1000) / 1000)}, so at most {1 - (plan.LowerBound / plan.CostAfter):0.00%} is left to save.";
     }
 
     private static ResultEntry[] Entries(Chain chain, IEnumerable<Instances> instances) =>

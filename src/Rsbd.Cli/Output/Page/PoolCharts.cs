@@ -14,7 +14,7 @@ namespace Rsbd.Cli.Output;
 internal static class PoolCharts
 {
     public const int MapWidth = 640;
-    public const int MapHeight = 460;
+    public const int MapHeight = 500;
 
     /// <summary>More names than this would cover each other.</summary>
     private const int MostNamed = 30;
@@ -41,7 +41,7 @@ internal static class PoolCharts
         var xs = eastward.Max() - eastward.Min() < longitudes.Max() - longitudes.Min() - 1 ? eastward : longitudes;
         var ys = Array.ConvertAll(sites, site => site.Position!.Latitude);
         var squeeze = Math.Max(0.1, double.CosPi((ys.Min() + ys.Max()) / 360));
-        var margins = new OxyThickness(62, 8, 12, 100);
+        var margins = new OxyThickness(62, 8, 12, 124);
         var aspect = (MapWidth - margins.Left - margins.Right) / (MapHeight - margins.Top - margins.Bottom);
         var height = 1.25 * Math.Max(0.01, Math.Max(ys.Max() - ys.Min(), (xs.Max() - xs.Min()) * squeeze / aspect));
 
@@ -50,7 +50,7 @@ internal static class PoolCharts
             DefaultFont = Html.ChartFont,
             DefaultFontSize = 13,
             Padding = new(0),
-            PlotMargins = new(margins.Left, margins.Top, margins.Right, 36),
+            PlotMargins = new(margins.Left, margins.Top, margins.Right, 20),
             PlotAreaBorderColor = OxyColor.Parse(Kinds[0].Colour),
             Axes = { Degrees(AxisPosition.Bottom, xs, height * aspect / squeeze), Degrees(AxisPosition.Left, ys, height) },
             Legends =
@@ -60,7 +60,8 @@ internal static class PoolCharts
                     LegendPlacement = LegendPlacement.Outside,
                     LegendPosition = LegendPosition.BottomCenter,
                     LegendOrientation = LegendOrientation.Horizontal,
-                    LegendItemSpacing = 28,
+                    LegendItemSpacing = 52,
+                    LegendPadding = 26,
                     LegendLineSpacing = 4,
                     LegendMargin = 0,
                 },

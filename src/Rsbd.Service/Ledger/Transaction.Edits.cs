@@ -1,0 +1,135 @@
+using System.Collections.Immutable;
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Service.Ledger;
+
+// Changes to a pool's sites, domains and catalogue, and the markers for repairs that they set.
+internal sealed partial record Transaction
+{
+    private Transaction WithDomains(Change.EditDomains edit)
+    {
+        var ids = edit.Rated.Select(domain => domain.Id).Concat(edit.Removed).ToHashSet();
+        var known = Pool.Sites.Domains;
+        var pool = Pool with
+        {
+            Sites = new(Pool.Sites, known.Values.Where(domain => !ids.Contains(domain.Id)).Concat(edit.Rated)),
+            UnreadableDomains = Pool.UnreadableDomains.Except(ids),
+        };
+        var mayHurt =
+            ids.Overlaps(Pool.UnreadableDomains)
+            || edit.Rated.Any(domain => domain.Reliability < (known.GetValueOrDefault(domain.Id)?.Reliability ?? 1));
+        return this with
+        {
+            Snapshot = new(RoomMade(RecheckIf(mayHurt) with { SitesEditedAt = _seq }), pool),
+            Domains = Domains.Union(ids),
+        };
+    }
+
+    /// <summary>It counts as an edit of the sites too, since a repair that was planned or tried before it no longer holds.</summary>
+    private Transaction WithCatalogue(Change.EditCatalogue edit)
+    {
+        var (types, unreadable) = Pool.Catalogue;
+        var added = edit.Added.ToDictionary(type => type.Vnf.Name);
+        var mayHurt = added.Any(type =>
+            unreadable.Contains(type.Key) || (types.TryGetValue(type.Key, out var old) && old.Vnf != type.Value.Vnf)
+        );
+        var head = RecheckIf(mayHurt) with
+        {
+            SitesEditedAt = _seq,
+            Catalogue = new(_seq, (Head.Catalogue ?? CatalogueMarks.None).TakenAt.RemoveRange(edit.Removed)),
+        };
+        return this with
+        {
+            Snapshot = new(
+                RoomMade(head),
+                Pool with
+                {
+                    Catalogue = new(
+                        types.SetItems(added).RemoveRange(edit.Removed),
+                        unreadable.Except(added.Keys).Except(edit.Removed)
+                    ),
+                }
+            ),
+            Types = Types.Union(added.Keys).Union(edit.Removed),
+            Characters = Characters + edit.Added.Sum(type => Json.Write(type).Length),
+        };
+    }
+
+    private Transaction WithDomainState(DomainState wanted)
+    {
+        var outstanding = wanted.Outstanding(Pool).ToArray();
+        var next = WithStandings(
+            outstanding
+                .Take(Limits.MaxPlanSites)
+                .ToDictionary(site => site.Id, site => Pool.StandingOf(site).SetTo(wanted.State, wanted.At)),
+            null
+        );
+
+        // The marker has someone come and finish it.
+        return next.WithHead(
+            outstanding.Length > Limits.MaxPlanSites
+                ? next.Head with
+                {
+                    Setting = wanted,
+                    RecheckAt = _seq,
+                }
+                : next.Head with
+                {
+                    Setting = null,
+                }
+        );
+    }
+
+    private Transaction WithStandings(IReadOnlyDictionary<string, Standing> standings, Hold? hold)
+    {
+        var hasReturned = standings.Any(site => site.Value.State == SiteState.Up && Pool.StateOf(site.Key) != SiteState.Up);
+        var next = WithSites([.. standings.Select(site => Pool.Sites.Find(site.Key)! with { State = site.Value.State })]);
+        var head = next.Head with
+        {
+            Hold = hold ?? Head.Hold,
+            RebalanceAt = hasReturned && Head.Settings.Automation.Rebalance ? _seq : Head.RebalanceAt,
+        };
+        return next with { Snapshot = new(head, next.Pool with { Standings = Pool.Standings.SetItems(standings) }) };
+    }
+
+    private Transaction WithSites(IReadOnlyList<Site> sites) =>
+        WithSites(sites.Select(site => site.Id), sites, RecheckIf(sites.Any(MayHurtChains)));
+
+    private Transaction WithSites(IEnumerable<string> ids, IEnumerable<Site> replacements, Head head)
+    {
+        var replaced = ids.ToHashSet();
+        var pool = Pool.WithSites(Pool.Sites.Where(site => !replaced.Contains(site.Id)).Concat(replacements)) with
+        {
+            UnreadableSites = Pool.UnreadableSites.RemoveRange(replaced),
+            Standings = Pool.Standings.RemoveRange(replaced.Except(replacements.Select(site => site.Id))),
+        };
+        return this with { Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), pool), Sites = Sites.Union(replaced) };
+    }
+
+    private Head RoomMade(Head head) => head.Waiting > 0 ? head with { RetryAt = _seq } : head;
+
+    /// <summary>
+    /// For a commit that passes over an unreadable site. A host that still has the site cached would write it back without
+    /// this commit's change of use or recheck, so all hosts must find the row damaged too.
+    /// </summary>
+    private Head WithReloadIfSitesAreUnreadable(Head head) => Pool.UnreadableSites.IsEmpty ? head : head with { ReloadAt = _seq };
+
+    private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckAt = _seq } : Head;
+
+    /// <summary>
+    /// Whether a site in use gets worse, may no longer suit its chains, or comes back from a damaged row with figures that no chain was judged by.
+    /// </summary>
+    private bool MayHurtChains(Site site) =>
+        site.Used != default
+        && (
+            Pool.Sites.Find(site.Id) is not { } old
+            || (site.State != old.State && site.State != SiteState.Up)
+            || site.Reliability < old.Reliability
+            || !site.Labels.Equals(old.Labels)
+            || site.Position != old.Position
+            || site.FaultDomain != old.FaultDomain
+        );
+}
