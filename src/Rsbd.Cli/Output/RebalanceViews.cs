@@ -42,10 +42,7 @@ internal static class RebalanceViews
             {
                 Pool = input.Pool.Name,
                 DryRun = isDryRun,
-                plan.CostBefore,
-                plan.CostAfter,
-                plan.LowerBound,
-                Moved = moves.Length,
+                CostBefore = Placement.Tidy(plan.CostBefore), CostAfter = Placement.Tidy(plan.CostAfter), LowerBound = Placement.Tidy(plan.LowerBound), Moved = moves.Length,
                 Groups = plan.Groups.Count,
                 Pinned = pinned,
                 Unsettled = unsettled,

@@ -182,6 +182,6 @@ internal sealed record Placement
         }.Warned(Warnings);
 
     /// <summary>A cost without the noise that summing leaves in its last digits.</summary>
-    private static double Tidy(double cost) =>
+    public static double Tidy(double cost) =>
         double.Parse(cost.ToString("G14", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }
