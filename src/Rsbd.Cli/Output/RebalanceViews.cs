@@ -42,7 +42,10 @@ internal static class RebalanceViews
             {
                 Pool = input.Pool.Name,
                 DryRun = isDryRun,
-                CostBefore = Placement.Tidy(plan.CostBefore), CostAfter = Placement.Tidy(plan.CostAfter), LowerBound = Placement.Tidy(plan.LowerBound), Moved = moves.Length,
+                CostBefore = Placement.Tidy(plan.CostBefore),
+                CostAfter = Placement.Tidy(plan.CostAfter),
+                LowerBound = Placement.Tidy(plan.LowerBound),
+                Moved = moves.Length,
                 Groups = plan.Groups.Count,
                 Pinned = pinned,
                 Unsettled = unsettled,

@@ -54,11 +54,7 @@ internal sealed class PoolUpkeep(
     /// Does what a lost wake-up left undone. Repairs get a wake-up of their own, so that they hold up no other pool.
     /// </summary>
     public Task SweepAsync(string pool, CancellationToken cancel) =>
-        RunAsync(
-            pool,
-            [ExpireAsync, SendNewsAsync, WatchSitesAsync, WakeForRepairsAsync,  ReportDamagedSitesAsync],
-            cancel
-        );
+        RunAsync(pool, [ExpireAsync, SendNewsAsync, WatchSitesAsync, WakeForRepairsAsync, ReportDamagedSitesAsync], cancel);
 
     /// <summary>A host that has the sites cached would not read their rows again.</summary>
     private static async Task ReportDamagedSitesAsync(PoolReader reader, CancellationToken cancel)
