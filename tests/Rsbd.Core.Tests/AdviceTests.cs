@@ -32,6 +32,16 @@ public class AdviceTests
         );
 
     [Fact]
+    public void Room_that_the_chain_itself_took_is_not_blamed_on_the_site()
+    {
+        Assert.Contains(
+            "Once that best plan has taken its room, no site can take another instance of it: of 1 site,",
+            Reject(0.9999, 60, A)
+        );
+        Assert.Contains("No site can take it: of 1 site, 1 is too small.", Reject(0.9, 6000, A));
+    }
+
+    [Fact]
     public void The_limit_on_instances_is_named_where_it_binds()
     {
         var problem = new Problem(new(0.998, [new("f", 1m, 0.9)]), new([A])) { MaxPerSite = 1 };

@@ -34,6 +34,26 @@ public class FeedbackTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
     }
 
     [Theory]
+    [InlineData("\"near\":\"-37.8,144.9\"", "near has no effect.*withinKm")]
+    [InlineData("\"selector\":[\"a=b\"]", "selector has no effect.*arch=arm64")]
+    [InlineData("\"pinned\":\"true\"", "pinned has no effect.*without quotes")]
+    public async Task A_limit_of_the_wrong_type_is_explained(string field, string words)
+    {
+        var request = $$"""{"id":"x","reliability":0.9,"vnfs":[{"demand":1,"reliability":0.99}],{{field}}}""";
+        var world = await azurite.WithPoolAsync();
+        await using var host = await LocalHost.StartAsync(HostTests.Options(world), default);
+
+        Assert.Matches(words, await world.RunAsync("submit - --wait", request));
+    }
+
+    [Theory]
+    [InlineData("placements show x")]
+    [InlineData("sites remove x")]
+    [InlineData("vnfs remove x")]
+    public async Task What_the_default_pool_lacks_may_be_in_another(string command) =>
+        Assert.Contains("--pool", await (await azurite.WithPoolAsync()).RunAsync(command, code: 2), StringComparison.Ordinal);
+
+    [Theory]
     [InlineData("sites set a --state up", "was already up")]
     [InlineData("pool set --algorithm pg", "Nothing changed")]
     [InlineData("audit --repair", "nothing to mend")]

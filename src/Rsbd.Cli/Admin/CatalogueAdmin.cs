@@ -21,7 +21,7 @@ internal sealed class CatalogueAdmin(TableLedger ledger, Inventory inventory)
         var before = (await inventory.ReadAsync(pool, cancel)).Pool;
         return Has(before.Catalogue, name)
             ? await inventory.EditAsync(before, () => CommitAsync(pool, new([], [name]), cancel), cancel)
-            : throw new BadInputException($"There is no VNF type '{name}' in the pool '{pool}'. 'rsbd vnfs list' shows them.");
+            : throw Pools.Lacks(pool, "VNF type", name, "'rsbd vnfs list' shows them.");
     }
 
     private static bool Has(Catalogue catalogue, string name) =>

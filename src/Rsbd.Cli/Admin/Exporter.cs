@@ -1,6 +1,5 @@
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Kubernetes;
-using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Admin;
@@ -41,7 +40,7 @@ internal sealed class Exporter(BookReader books, string folder, string? onlySite
         var ((head, pool), placements) = await books.ReadAsync(cancel);
         if (onlySite is not null && pool.Sites.Find(onlySite) is null)
         {
-            throw new BadInputException($"There is no site '{onlySite}' in the pool '{pool.Name}'.");
+            throw Pools.Lacks(pool.Name, "site", onlySite);
         }
 
         var bySite = (

@@ -171,7 +171,7 @@ internal sealed class Inventory(
             ? throw new DamagedRowException(
                 new(Keys.Partition(pool.Name), Keys.Site(id), "the site cannot be read, so it was left as it is")
             )
-            : pool.Sites.Find(id) ?? throw new BadInputException($"There is no site '{id}' in the pool '{pool.Name}'.");
+            : pool.Sites.Find(id) ?? throw Pools.Lacks(pool.Name, "site", id);
 
     /// <summary>A site that looks new may be one whose row was damaged or deleted, and chains may be on it.</summary>
     private async Task PutAllAsync(ImportPreview preview, IReadOnlyList<SiteEntry> entries, CancellationToken cancel)

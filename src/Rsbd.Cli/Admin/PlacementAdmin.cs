@@ -47,8 +47,7 @@ internal sealed class PlacementAdmin(TableLedger ledger, PoolEditor editor, Time
         }
     }
 
-    private static BadInputException NoPlacement(string pool, string id) =>
-        new($"There is no placement '{id}' in the pool '{pool}'.");
+    private static BadInputException NoPlacement(string pool, string id) => Pools.Lacks(pool, "placement", id);
 
     private async Task<PoolReader> ReaderAsync(string pool, CancellationToken cancel) =>
         await ledger.Reader(pool).HeadAsync(cancel) is null ? throw Pools.Unknown(pool) : ledger.Reader(pool);

@@ -14,4 +14,12 @@ internal static class Pools
     /// <summary>The pool as its rows have it now, past any cache.</summary>
     public static async Task<Snapshot> ExistingSnapshotAsync(this PoolReader reader, CancellationToken cancel) =>
         await reader.SnapshotAsync(null, cancel) ?? throw Unknown(reader.Pool);
+
+    /// <summary>For something that a pool lacks. Leaving out --pool is the likeliest cause where that pool is the default.</summary>
+    public static BadInputException Lacks(string pool, string kind, string id, string? advice = null) =>
+        new(
+            $"There is no {kind} '{id}' in the pool '{pool}'."
+                + (advice is null ? "" : $" {advice}")
+                + (pool == Request.DefaultPool ? " If it is in another pool, name that with --pool." : "")
+        );
 }

@@ -82,15 +82,18 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
             "",
             $"3. The four planners try one more chain of {string.Join(", ", request.Types!)}, which may be down {Words.Downtime(request.Chain!.Target)}."
         );
-        terminal.List(plans, null, ["Planner", "Cost", "Instances", "Down", "Proven cheapest"], plan => [
+        terminal.List(plans, null, ["Planner", "Cost", "Instances", "Downtime", "Proven cheapest"], plan => [
                 Words.Of(plan.Algorithm!),
                 Words.Cost(plan.Cost),
                 $"{plan.Instances?.Sum(entry => entry.Count)}",
                 plan.Reliability is { } up ? Words.Downtime(up) : plan.Reason!.Code,
                 plan.Optimal != true ? ""
-                : plan.Algorithm == Algorithm.Joint ? "by the true availability"
-                : "by the paper's bound",
+                : plan.Algorithm == Algorithm.Joint ? "by the true downtime"
+                : "by the cautious estimate",
             ]);
+        terminal.Say(
+            "   The first three count a failure that VNFs share once for each of them, which is cautious. joint counts it once."
+        );
     }
 
     private async Task FailAsync()
@@ -133,7 +136,7 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
     }
 
     private void Show(List<Result> results) =>
-        terminal.List(results, null, ["Chain", "Status", "Cost", "Down", "Instances"], result =>
+        terminal.List(results, null, ["Chain", "Status", "Cost", "Downtime", "Instances"], result =>
             [
                 result.Id,
                 Words.Of(result.Status),

@@ -152,6 +152,7 @@ internal static class RequestCommands
         context.Terminal.Say(
             $"Sent {Words.Count(requests.Length, "request")}. The answers come on the result queue; --wait shows them here."
         );
+        context.Terminal.Note(requests.SelectMany(IgnoredLimits.Of));
         return context.Terminal.Answers([
             .. entries.Where(entry => entry.Request is null).Select(entry => (entry.Request, entry.Refusal!.ToResult())),
         ]);

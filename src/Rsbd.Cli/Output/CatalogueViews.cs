@@ -73,7 +73,7 @@ internal static class CatalogueViews
     {
         terminal.Record(export);
         terminal.Say(
-            $"Exported {Words.Count(export.Deployments, "Deployment")} on {Words.Count(export.Sites, "site")} to {Path.Combine(folder, "sites")}. "
+            $"Exported {Words.Count(export.Deployments, "Deployment")}, in folders for {Words.Count(export.Sites, "site")}, to {Path.Combine(folder, "sites")}. "
                 + (export.Written.Count == 0 ? "No folder changed." : $"Written: {Names.Quoted(export.Written)}.")
                 + (export.Removed.Count == 0 ? "" : $" Removed: {Names.Quoted(export.Removed)}.")
         );

@@ -14,7 +14,13 @@ internal static class OperatorViews
         terminal.Table(
             ["Grace", "Recover", "Silence", "Max auto down", "Rebalance"],
             [
-                [$"{grace} s", $"{recover} s", silence > 0 ? $"{silence} s" : "off", $"{maxAutoDown}", rebalance ? "on" : "off"],
+                [
+                    $"{grace} s",
+                    $"{recover} s",
+                    silence > 0 ? $"{silence} s" : "off",
+                    $"{maxAutoDown * 100:0.##}% of the sites",
+                    rebalance ? "on" : "off",
+                ],
             ]
         );
     }

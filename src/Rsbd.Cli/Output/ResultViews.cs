@@ -13,6 +13,7 @@ internal static class ResultViews
     public static int Answers(this Terminal terminal, IReadOnlyList<(Request? Request, Result Result)> answers)
     {
         terminal.Results([.. answers.Select(answer => answer.Result)]);
+        terminal.Note(answers.Select(answer => answer.Request).OfType<Request>().SelectMany(IgnoredLimits.Of));
         return answers
             .Select(answer => ExitCodes.Of(answer.Request?.Action, answer.Result.Status))
             .DefaultIfEmpty(ExitCodes.Done)
@@ -25,9 +26,10 @@ internal static class ResultViews
         foreach (var result in results)
         {
             var who = result.Id is null ? "" : $"{result.Id}: ";
-            terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
 
+            // A warning may say that nothing was done, and so that the reason is an earlier request's.
             terminal.Say((result.Warnings ?? []).Select(warning => $"{who}warning: {warning}"));
+            terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
             terminal.Say(result.ExpiresAt is { } expiry ? $"{who}the lease runs until {expiry:u}" : null);
         }
     }
@@ -77,7 +79,7 @@ internal static class ResultViews
     {
         var algorithm = result.Algorithm is { } name ? $"\nby {Words.Of(name)}" : "";
         var revision = result.Revision > 1 ? $"\nrevision {result.Revision}" : "";
-        var bound = result.LowerBound is { } least ? $"\n≥ {Words.Cost(Math.Floor(least * 10) / 10)}" : "";
+        var bound = result.LowerBound is { } least ? $"\noptimum ≥ {Words.Cost(Math.Floor(least * 10) / 10)}" : "";
 
         return
         [

@@ -57,7 +57,7 @@ internal static class SiteViews
                 "Used",
                 "Reliability",
                 "Unit cost",
-                "Resources",
+                "Resources: used, price",
                 "Labels",
                 "Position",
                 "Fault domain",
@@ -127,5 +127,5 @@ internal static class SiteViews
 
     private static string ResourceLine(Site site, string name) =>
         $"{name} {Resources.Format(name, site.UsedResources[name])}/{Resources.Format(name, site.Resources[name])}"
-        + (site.UnitCosts.TryGetValue(name, out var price) ? $" at {price}" : "");
+        + (site.UnitCosts.TryGetValue(name, out var price) ? $", {price} {(Resources.IsInBytes(name) ? "a GiB" : "each")}" : "");
 }

@@ -8,6 +8,8 @@ internal sealed class SiteCensus
     private readonly Problem _problem;
     private readonly Vnf _vnf;
     private readonly Near? _near;
+    private readonly bool _isPlaced;
+    private readonly bool _tookRoom;
     private readonly SortedDictionary<(Cause Cause, string Resource), int> _counts = [];
     private readonly double _nearestKm = double.PositiveInfinity;
 
@@ -23,6 +25,8 @@ internal sealed class SiteCensus
         var running = _problem.Running.Select(entry => entry with { Count = -entry.Count });
         var after = _problem.Sites.Reserve(_problem.Chain, attempt.Concat(running));
         var held = attempt.Where(entry => entry.Vnf == v).ToDictionary(entry => entry.Site, entry => entry.Count);
+        _isPlaced = held.Count > 0;
+        _tookRoom = attempt.Any();
         for (var e = 0; e < after.Count; e++)
         {
             var site = after[e];
@@ -69,21 +73,36 @@ internal sealed class SiteCensus
     public string Sentence()
     {
         var sites = _problem.Sites.Count;
-        var parts = _counts
-            .Select(entry => Invariant($"{entry.Value:N0} {Words(entry.Key.Cause, entry.Key.Resource, entry.Value == 1)}"))
-            .DefaultIfEmpty("none is ruled out");
+        if (_counts.Count == 0)
+        {
+            return sites == 0 ? "There are no sites." : "No site is ruled out for it.";
+        }
+
+        var parts = _counts.Select(entry =>
+            Invariant($"{entry.Value:N0} {Words(entry.Key.Cause, entry.Key.Resource, entry.Value == 1)}")
+        );
 
         // Rounded up, so that asking for this distance would reach it.
         var km = _nearestKm < 10 ? Math.Ceiling(_nearestKm * 10) / 10 : Math.Ceiling(_nearestKm);
         var nearest = double.IsFinite(km) ? Invariant($"; the nearest that would fit is {km:#,0.#} km away") : "";
-        return sites == 0
-            ? "There are no sites."
-            : Invariant(
-                $"For more of it after that attempt, of {sites:N0} site{(sites == 1 ? "" : "s")}, {string.Join(", ", parts)}{nearest}."
-            );
+        return Invariant($"{Finding()}: of {sites:N0} site{(sites == 1 ? "" : "s")}, {string.Join(", ", parts)}{nearest}.");
     }
 
     private static string Invariant(FormattableString text) => text.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Room is counted after the attempt. Unless that is said, an empty site would seem to be called full.</summary>
+    private string Finding()
+    {
+        var isEverySite = _counts.Values.Sum() == _problem.Sites.Count;
+        var instance = _isPlaced ? "another instance of it" : "it";
+        return (isEverySite, _tookRoom && Count(Cause.Full) + Count(Cause.ShortOfResource) > 0) switch
+        {
+            (true, true) => $"Once that best plan has taken its room, no site can take {instance}",
+            (false, true) => $"Once that best plan has taken its room, some sites cannot take {instance}",
+            (true, false) => $"No site can take {instance}",
+            (false, false) => $"Some sites cannot take {instance}",
+        };
+    }
 
     private int Count(Cause cause) => _counts.Where(entry => entry.Key.Cause == cause).Sum(entry => entry.Value);
 

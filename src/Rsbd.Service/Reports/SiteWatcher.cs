@@ -108,7 +108,7 @@ internal sealed partial class SiteWatcher(
     {
         foreach (var (site, standing) in made.Standings)
         {
-            LogSite(site, before.Name, standing.State, standing.Report is { IsDown: true } ? "down" : "up");
+            LogSite(site, before.Name, standing.Report is { IsDown: true } ? "down" : "up", standing.State);
         }
 
         if (made.Hold is { IsOn: true })
@@ -117,8 +117,8 @@ internal sealed partial class SiteWatcher(
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Site {Site} in pool {Pool} is {State}, and reported {Reported}")]
-    private partial void LogSite(string site, string pool, Core.SiteState state, string reported);
+    [LoggerMessage(LogLevel.Information, "Site {Site} in pool {Pool} was last reported {Reported}; for now its state is {State}")]
+    private partial void LogSite(string site, string pool, string reported, Core.SiteState state);
 
     [LoggerMessage(
         LogLevel.Error,

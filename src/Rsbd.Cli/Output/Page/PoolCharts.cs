@@ -60,7 +60,7 @@ internal static class PoolCharts
                     LegendPlacement = LegendPlacement.Outside,
                     LegendPosition = LegendPosition.BottomCenter,
                     LegendOrientation = LegendOrientation.Horizontal,
-                    LegendItemSpacing = 52,
+                    LegendItemSpacing = 36,
                     LegendPadding = 26,
                     LegendLineSpacing = 4,
                     LegendMargin = 0,
@@ -72,7 +72,8 @@ internal static class PoolCharts
             var (title, colour, marker) = Kinds[kind.Key];
             var dots = new ScatterSeries
             {
-                Title = $"{title} ({kind.Count():N0})",
+                // The exporter measures a narrower font than browsers draw, and would clip the legend's last entry.
+                Title = $"{title} ({kind.Count():N0}){new string('\u00A0', title.Length / 3)}",
                 MarkerType = marker,
                 MarkerFill = OxyColor.Parse(colour),
                 MarkerSize = (sites.Length > 300 ? 2 : 6) + (kind.Key >= 4 ? 1.5 : 0),
