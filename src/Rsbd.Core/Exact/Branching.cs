@@ -26,7 +26,7 @@ internal sealed class Branching(
 )
 {
     /// <summary>The most choices that all steps may hold alive together: about 16 MB.</summary>
-    private const int MaxAlive = 1 << 20;
+    private const int MaxAlive = 400_000;
 
     private readonly LossKnapsack _knapsack = new(model.Count, stairs, work);
     private readonly Contested _contested = new(model, ranking, risk.IsAdditive);

@@ -15,7 +15,7 @@ internal sealed class Contested(SearchModel model, SiteRanking ranking, bool onl
     private const int MaxLoads = 128;
 
     /// <summary>Most searches end before they could come to one state twice.</summary>
-    private const int FirstVisitKept = 16;
+    private const int FirstVisitKept = 64;
 
     private readonly VisitedStates _visited = new();
     private readonly List<int> _sites = [];

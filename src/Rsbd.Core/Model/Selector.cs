@@ -22,6 +22,8 @@ public sealed partial class Selector : IEquatable<Selector>
         _text = string.Join(',', _requirements.AsEnumerable());
     }
 
+    internal IReadOnlyList<Requirement> Requirements => _requirements;
+
     /// <summary>Reads a selector, such as <c>arch in (amd64,arm64),!spot</c>. An empty one selects every site.</summary>
     /// <exception cref="FormatException">It is not valid. The message gives the place, and what would be right.</exception>
     public static Selector Parse(string text)
@@ -50,8 +52,7 @@ public sealed partial class Selector : IEquatable<Selector>
         var lookup = NamedValues<string>.Of(labels);
         foreach (var requirement in _requirements)
         {
-            var isMet = lookup.TryGetValue(requirement.Key, out var value) && requirement.Values?.Contains(value) != false;
-            if (isMet == requirement.IsNegated)
+            if (!requirement.IsMetBy(lookup.GetValueOrDefault(requirement.Key)))
             {
                 return false;
             }
@@ -106,18 +107,4 @@ public sealed partial class Selector : IEquatable<Selector>
         RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex RequirementForm();
-
-    /// <param name="Key">The label's key.</param>
-    /// <param name="Values">The values that meet it, or null for any.</param>
-    /// <param name="IsNegated">Whether it asks for the opposite.</param>
-    private sealed record Requirement(string Key, HashSet<string>? Values, bool IsNegated)
-    {
-        public override string ToString() =>
-            Values?.Order(StringComparer.Ordinal).ToArray() switch
-            {
-                null => IsNegated ? $"!{Key}" : Key,
-                [var only] => IsNegated ? $"{Key}!={only}" : $"{Key}={only}",
-                var many => $"{Key} {(IsNegated ? "notin" : "in")}({string.Join(',', many)})",
-            };
-    }
 }

@@ -66,16 +66,16 @@ internal static class PgPlanner
         var bestPriority = -1.0;
         for (var e = 0; e < sites.Length; e++)
         {
-            int count = counts[e];
-            if (!rooms.Holds(v, e, 1) || count >= maxPerSite || !model.Allows(v, e))
-            {
-                continue;
-            }
-
             // Only the order of prices counts, so plain ones need not be multiplied by the demand.
             var site = sites[e];
             var price = prices.IsEmpty ? site.UnitCost : prices[e];
             if (price >= leastCost || (enough < 0 && price * bestPriority > 1))
+            {
+                continue;
+            }
+
+            int count = counts[e];
+            if (!rooms.Holds(v, e, 1) || count >= maxPerSite || !model.Allows(v, e))
             {
                 continue;
             }

@@ -3,18 +3,57 @@ namespace Rsbd.Core;
 /// <summary>Which VNFs of a chain each site may run: for each site, a bit for each VNF. Null stands for all.</summary>
 internal static class Eligibility
 {
-    public static uint[]? ByDistance(Chain chain, SiteList sites) =>
-        Narrow(null, sites, chain, vnf => vnf.Near ?? chain.Near, static (near, site) => near.Contains(site.Position));
+    public static uint[]? ByDistance(Chain chain, SiteList sites)
+    {
+        // VNFs with the same limit share one pass over the sites.
+        var limits = new Dictionary<Near, uint>();
+        for (var v = 0; v < chain.Vnfs.Length; v++)
+        {
+            if ((chain.Vnfs[v].Near ?? chain.Near) is { } near)
+            {
+                limits[near] = limits.GetValueOrDefault(near) | (1u << v);
+            }
+        }
+
+        if (limits.Count == 0)
+        {
+            return null;
+        }
+
+        var allowed = Everywhere(chain, sites);
+        foreach (var (near, vnfs) in limits)
+        {
+            for (var e = 0; e < allowed.Length; e++)
+            {
+                allowed[e] &= near.Contains(sites[e].Position) ? uint.MaxValue : ~vnfs;
+            }
+        }
+
+        return allowed;
+    }
 
     /// <param name="chain">The chain.</param>
     /// <param name="sites">The sites.</param>
     /// <param name="allowed">What is allowed so far. It is narrowed in place.</param>
     public static uint[]? ByLabels(Chain chain, SiteList sites, uint[]? allowed)
     {
-        static bool Matches(Selector selector, Site site) => selector.Matches(site.Labels);
+        var rules = LabelRule.Of(chain);
+        if (rules.Length == 0)
+        {
+            return allowed;
+        }
 
-        allowed = Narrow(allowed, sites, chain, _ => chain.Selector, Matches);
-        return Narrow(allowed, sites, chain, vnf => vnf.Selector, Matches);
+        // Site by site, so that each one's labels are fetched from memory once.
+        allowed ??= Everywhere(chain, sites);
+        for (var e = 0; e < allowed.Length; e++)
+        {
+            for (var i = 0; i < rules.Length && allowed[e] != 0; i++)
+            {
+                allowed[e] &= ~rules[i].Refused(sites[e]);
+            }
+        }
+
+        return allowed;
     }
 
     public static bool HasLimits(Chain chain)
@@ -30,41 +69,10 @@ internal static class Eligibility
 
     public static bool Allows(this uint[]? allowed, int v, int e) => allowed is null || (allowed[e] & (1u << v)) != 0;
 
-    /// <summary>VNFs with the same limit share one pass over the sites.</summary>
-    private static uint[]? Narrow<T>(
-        uint[]? allowed,
-        SiteList sites,
-        Chain chain,
-        Func<Vnf, T?> limitOf,
-        Func<T, Site, bool> isMet
-    )
-        where T : class
+    private static uint[] Everywhere(Chain chain, SiteList sites)
     {
-        var limits = new Dictionary<T, uint>();
-        for (var v = 0; v < chain.Vnfs.Length; v++)
-        {
-            if (limitOf(chain.Vnfs[v]) is { } limit)
-            {
-                limits[limit] = limits.GetValueOrDefault(limit) | (1u << v);
-            }
-        }
-
-        if (limits.Count > 0 && allowed is null)
-        {
-            allowed = new uint[sites.Count];
-            Array.Fill(allowed, uint.MaxValue >> (32 - chain.Vnfs.Length));
-        }
-
-        // Site by site, so that each one's labels are fetched from memory once.
-        var all = limits.ToArray();
-        for (var e = 0; e < sites.Count && all.Length > 0; e++)
-        {
-            foreach (var (limit, vnfs) in all)
-            {
-                allowed![e] &= (allowed[e] & vnfs) == 0 || isMet(limit, sites[e]) ? uint.MaxValue : ~vnfs;
-            }
-        }
-
+        var allowed = new uint[sites.Count];
+        Array.Fill(allowed, uint.MaxValue >> (32 - chain.Vnfs.Length));
         return allowed;
     }
 }

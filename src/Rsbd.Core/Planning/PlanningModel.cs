@@ -17,6 +17,7 @@ internal sealed class PlanningModel
     private readonly Rooms? _rooms;
 
     private PriceOrder?[]? _orders;
+    private Draft? _start;
 
     private PlanningModel(Problem problem, uint[]? allowed, double[]? prices, Rooms? rooms = null)
     {
@@ -45,7 +46,7 @@ internal sealed class PlanningModel
     public bool IsPlain => _allowed is null && Tree is null && Chain.ResourceNames.Length == 0;
 
     /// <summary>The running instances, and the room beside them. It is shared, so build on a new <see cref="Draft"/>.</summary>
-    public Draft Start => field ??= new(this);
+    public Draft Start => _start ??= new(this);
 
     /// <summary>PG's attempt, once anyone has made it.</summary>
     public Greedy? Greedy { get; set; }
@@ -56,12 +57,14 @@ internal sealed class PlanningModel
     public static PlanningModel Of(Problem problem)
     {
         var (chain, sites) = problem;
-        if (!Eligibility.HasLimits(chain))
+        var allowed = Eligibility.HasLimits(chain)
+            ? Eligibility.ByLabels(chain, sites, Eligibility.ByDistance(chain, sites))
+            : null;
+        if (allowed is null)
         {
             return new(problem, null, PricesOf(chain, sites));
         }
 
-        var allowed = Eligibility.ByLabels(chain, sites, Eligibility.ByDistance(chain, sites))!;
         var running = problem.Running.Select(entry => sites.IndexOfKnown(entry.Site)).ToHashSet();
         var usable = new List<int>();
         for (var e = 0; e < allowed.Length; e++)
@@ -94,7 +97,7 @@ internal sealed class PlanningModel
         new(problem, allowed, prices, rooms);
 
     /// <summary>The room beside the running instances, for the caller to change.</summary>
-    public Rooms NewRooms() => _rooms?.Copy() ?? new(Chain, Sites);
+    public Rooms NewRooms() => (_rooms ?? _start?.Rooms)?.Copy() ?? new(Chain, Sites);
 
     /// <summary>The model with each site's price the same for all VNFs, and as given.</summary>
     public PlanningModel WithPrices(Func<Site, double> priceOf) =>
