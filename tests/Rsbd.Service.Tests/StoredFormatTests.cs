@@ -68,6 +68,23 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
     }
 
+    /// <summary>Other names or other pod templates would restart every pod at an upgrade.</summary>
+    [Fact]
+    public async Task A_catalogue_of_format_2_exports_as_it_did()
+    {
+        var world = await LoadAsync("format-2-catalogue.jsonl");
+        var folder = Directory.CreateTempSubdirectory().FullName;
+
+        await world.RunAsync($"export {folder}");
+
+        Assert.Equal(
+            Lines("format-2-catalogue.manifests.yaml"),
+            File.ReadAllLines(Path.Combine(folder, "sites", "quay-1-81db40b0e06f", "manifests.yaml"))
+        );
+        Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
+        Directory.Delete(folder, recursive: true);
+    }
+
     private async Task<World> LoadAsync(string fixture)
     {
         var world = azurite.Empty();
