@@ -80,9 +80,65 @@ public class CatalogueFileTests
     [InlineData("image: i,", "image: {{ .Values.image }},", "line 7: a key is not plain text; a template must be rendered first")]
     [InlineData("name: a,", "name: a, name: b,", "the key 'name' is given twice")]
     [InlineData("name: a,", "name: *main,", "the alias *main names no anchor before it")]
+    [InlineData("image: i,", "image: i, ports: [{containerPort: 70000}],", "has the containerPort '70000'")]
+    [InlineData("image: i,", "image: i, ports: [{containerPort: '80'}],", "without quotes")]
+    [InlineData("image: i,", "image: i, ports: [{containerPort: 80, protocol: udp}],", "write TCP, UDP or SCTP")]
+    [InlineData(
+        "  template:\n",
+        "  replicas: &n 2\n  template:\n    metadata: {labels: {size: *n}}\n",
+        "a number or a boolean in 'labels'"
+    )]
+    [InlineData("64Mi}", "64Mi}, limits: {cpu: 0.1}", "requests more cpu than its limit")]
     [InlineData("kind: Deployment", "kind: DaemonSet", "holds no Deployment")]
     public void A_bad_file_is_refused_with_what_to_write(string old, string bad, string message) =>
         Assert.Contains(message, Refuse(Nat.With(old, bad)), StringComparison.Ordinal);
+
+    [Fact]
+    public void Where_only_text_will_do_a_word_or_number_stays_as_written()
+    {
+        var text = Nat.With("image: i,", "image: i, tty: yes, args: [on, 010], env: [{name: COUNTRY, value: NO}],")
+            .With("  template:\n", "  template:\n    metadata: {labels: {debug: off, version: 1.10}}\n");
+
+        var kept = CatalogueFile.Parse(File(text), null).Types[0].Deployment;
+
+        Assert.Contains("""{"debug":"off","version":"1.10"}""", kept, StringComparison.Ordinal);
+        Assert.Contains(
+            """ "tty":true,"args":["on","010"],"env":[{"name":"COUNTRY","value":"NO"}]""".Trim(),
+            kept,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Theory]
+    [InlineData("annotations: {", "annotations: {rsbd/selecter: a, ", "'rsbd/selecter', which has no effect")]
+    [InlineData("image: i,", "image: i, ports: [{containerPort: 80, hostPort: 80}],", "'hostPort', which Rsbd does not count")]
+    [InlineData(
+        "      containers:",
+        "      affinity: {podAntiAffinity: {requiredDuringSchedulingIgnoredDuringExecution: [{}]}}\n      containers:",
+        "'podAntiAffinity'"
+    )]
+    [InlineData("image: i,", "image: i, args: [--password=hunter2],", "literal secret in 'args'")]
+    [InlineData("kind: Deployment", "Pulled: chart\n---\nkind: Deployment", "'the text at line 1'")]
+    public void What_would_surprise_later_is_noted(string old, string text, string note) =>
+        Assert.Contains(
+            note,
+            Assert.Single(CatalogueFile.Parse(File(Nat.With(old, text)), null).Notes),
+            StringComparison.Ordinal
+        );
+
+    [Fact]
+    public void A_services_ports_have_distinct_names_and_its_annotations_are_text_that_Kustomize_reads()
+    {
+        var text = Nat.With(
+            "image: i,",
+            "image: i, ports: [{containerPort: 91, name: tcp-90}, {containerPort: 90}, {containerPort: 92, name: web}],"
+        );
+
+        var service = Manifests.Of(new("pool", "x\uFFFF", "v", CatalogueFile.Parse(File(text), null).Types[0], 1)).Last();
+
+        Assert.Equal(["tcp-91", "tcp-90", "web"], service.ItemsAt("spec", "ports").Select(port => port.TextAt("name")));
+        Assert.Equal("x\uFFFD", service.TextAt("metadata", "annotations", "rsbd/chain"));
+    }
 
     [Fact]
     public void Depth_and_aliases_have_limits()

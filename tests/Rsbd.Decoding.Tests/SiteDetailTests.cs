@@ -88,6 +88,29 @@ public class SiteDetailTests
         Assert.Equal(["arch", "spot"], After("""{"id":"quay","labels":{"spot":true}}""").Labels.Keys);
     }
 
+    [Theory]
+    [InlineData("id,latitude\nquay,-37.9\n", -37.9)]
+    [InlineData("id,latitude,longitude\nquay,-37.9,\n", null)]
+    public void Half_a_position_follows_the_same_rule_and_is_noted(string text, double? latitude)
+    {
+        var file = SiteFile.Parse(File(text));
+
+        Assert.Equal(latitude is null ? null : new(latitude.Value, 144.95), file.Entries[0].ApplyTo(Quay).Position);
+        Assert.Null(file.Entries[0].ApplyTo(Quay with { Position = null }).Position);
+        Assert.Contains("Only one of latitude and longitude", Assert.Single(file.Notes), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("resources.gpu", "resources.vram (GiB)")]
+    [InlineData("unitCosts.memory", "unitCosts.hugepages-2Mi ($/GiB)")]
+    [InlineData("capacity", "capacity (millicores)")]
+    public void A_headers_unit_that_is_not_applied_is_noted(string column, string header) =>
+        Assert.Contains(
+            $"'{header}' is not applied",
+            Assert.Single(SiteFile.Parse(File(Csv.With(column, header))).Notes),
+            StringComparison.Ordinal
+        );
+
     [Fact]
     public void Past_the_limits_on_labels_and_resources_the_refusal_names_them()
     {

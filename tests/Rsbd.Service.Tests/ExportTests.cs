@@ -207,6 +207,8 @@ public sealed class ExportTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
         await SendAsync(world, """{"id":"small","reliability":0.9,"vnfs":["nat",{"demand":1,"reliability":1}]}""");
         var export = await exporter.RunAsync(default);
         Assert.Equal(("reservoir", 1), (Assert.Single(export.Written), export.ChainsWithoutType));
+        Directory.Delete(Path.Combine(_folder, "sites", "quay"), recursive: true);
+        Assert.Equal(["quay"], (await exporter.RunAsync(default)).Written);
         Assert.Contains("No folder changed", await world.RunAsync($"export {_folder}"), StringComparison.Ordinal);
     }
 

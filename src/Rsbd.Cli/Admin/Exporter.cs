@@ -63,11 +63,12 @@ internal sealed class Exporter(BookReader books, string folder, string? onlySite
         var workloads = pool
             .Sites.Where(site => (onlySite ?? site.Id) == site.Id)
             .ToDictionary(site => site.Id, site => bySite[site.Id].ToArray());
+        var target = new ExportFolder(folder, pool.Name, head.Birth);
         var objects = workloads
-            .Where(site => before?.GetValueOrDefault(site.Key)?.SequenceEqual(site.Value) != true)
+            .Where(site => before?.GetValueOrDefault(site.Key)?.SequenceEqual(site.Value) != true || !target.Has(site.Key))
             .ToDictionary(site => site.Key, site => YamlWriter.Write(site.Value.SelectMany(Manifests.Of)));
         var (written, removed) = UserPaths.Use("write", folder, () =>
-            new ExportFolder(folder, pool.Name, head.Birth).Write(objects, onlySite is null ? workloads.Keys : null)
+            target.Write(objects, onlySite is null ? workloads.Keys : null)
         );
 
         _exported = workloads;

@@ -48,7 +48,9 @@ internal sealed record SiteEntry(string Id)
 
     public NamedChanges<string> Labels { get; init; } = [];
 
-    public Given<Position>? Position { get; init; }
+    public Given<double?>? Latitude { get; init; }
+
+    public Given<double?>? Longitude { get; init; }
 
     public Given<string>? FaultDomain { get; init; }
 
@@ -60,7 +62,7 @@ internal sealed record SiteEntry(string Id)
         || Resources.ClearsOthers
         || UnitCosts.ClearsOthers
         || Labels.ClearsOthers
-        || Position is not null
+        || (Latitude ?? Longitude) is not null
         || FaultDomain is not null;
 
     public static SiteEntry Of(Site site) =>
@@ -73,7 +75,8 @@ internal sealed record SiteEntry(string Id)
             Resources = NamedChanges<decimal>.Replacing(site.Resources),
             UnitCosts = NamedChanges<double>.Replacing(site.UnitCosts),
             Labels = NamedChanges<string>.Replacing(site.Labels),
-            Position = new(site.Position),
+            Latitude = new(site.Position?.Latitude),
+            Longitude = new(site.Position?.Longitude),
             FaultDomain = new(site.FaultDomain),
         };
 
@@ -123,12 +126,15 @@ internal sealed record SiteEntry(string Id)
             );
         }
 
+        var latitude = Latitude is null ? stored.Latitude : Latitude.Value;
+        var longitude = Longitude is null ? stored.Longitude : Longitude.Value;
+        var hasPosition = latitude is not null && longitude is not null;
         return new(
             resources.Count > 0 ? new(resources.Select(amount => (amount.Key, amount.Value))) : null,
             unitCosts.Count > 0 ? unitCosts : null,
             labels.Count > 0 ? labels : null,
-            Position is null ? stored.Latitude : Position.Value?.Latitude,
-            Position is null ? stored.Longitude : Position.Value?.Longitude,
+            hasPosition ? latitude : null,
+            hasPosition ? longitude : null,
             FaultDomain is null ? stored.FaultDomain : FaultDomain.Value
         );
     }

@@ -63,9 +63,14 @@ internal sealed class SiteEntryReader
         }
     }
 
+    /// <summary>The headers whose unit would change their numbers' meaning, and is not applied.</summary>
+    public static string[] HeadersWithIdleUnits(Sheet sheet) =>
+        [.. sheet.Headers.Where(header => HasIdleUnit(header.Key, header.Value)).Select(header => header.Key)];
+
     public SiteEntry Read(RowReader reader)
     {
         var cells = reader.Row.Cells;
+        var (latitude, longitude) = ReadPosition(reader.Row);
         return new(reader.ReadId(_linesById, text => Values.Name(text, MessageLimits.NameLength))!)
         {
             Capacity = cells.ContainsKey(Capacity)
@@ -85,7 +90,8 @@ internal sealed class SiteEntryReader
             ),
             UnitCosts = ReadFamily(reader, Prices, ResourceValues.Name, (name, column) => ReadPrice(reader, name, column)),
             Labels = ReadFamily(reader, Labels, LimitValues.LabelKey, (_, column) => LimitValues.LabelValue(cells[column].Text)),
-            Position = ReadPosition(reader.Row),
+            Latitude = latitude,
+            Longitude = longitude,
             FaultDomain = cells.ContainsKey(Domain)
                 ? new(reader.Row[Domain] is null ? null : reader.Required(Domain, LimitValues.DomainPath))
                 : null,
@@ -119,32 +125,34 @@ internal sealed class SiteEntryReader
         return changes;
     }
 
+    private static bool HasIdleUnit(string header, string? column) =>
+        column?.Split('.', 2) switch
+        {
+            [Capacity] => Layout.UnitOf(header).ToLowerInvariant() is Units.Milli or "millicores" or "millicpu" or "mcpu",
+            [Amounts or Prices, var name] => !Resources.IsInBytes(name.ToLowerInvariant()) && SizeUnitOf(header) is not null,
+            _ => false,
+        };
+
+    private static string? SizeUnitOf(string header) =>
+        Layout.UnitOf(header).Split('/', ' ').FirstOrDefault(word => word.Length > 1 && Units.SizeOf(word) is not null);
+
     /// <summary>A header such as <c>unitCosts.memory ($/MB)</c> would be misread by a factor of a thousand.</summary>
     private static double ReadPrice(RowReader reader, string name, string column)
     {
-        var per = Layout
-            .UnitOf(reader.Row.Cells[column].Header)
-            .Split('/', ' ')
-            .FirstOrDefault(word => word.Length > 1 && Units.SizeOf(word) is not null);
+        var per = SizeUnitOf(reader.Row.Cells[column].Header);
         return Resources.IsInBytes(name) && per is not null && Units.SizeOf(per) != Resources.GiB
             ? throw new UnreadableException($"is by the {per}; give the price of a GiB")
             : reader.Price(column);
     }
 
-    private Given<Position>? ReadPosition(Row row)
+    private (Given<double?>? Latitude, Given<double?>? Longitude) ReadPosition(Row row)
     {
-        var hasBoth = row.Cells.ContainsKey(Latitude) && row.Cells.ContainsKey(Longitude);
-        if ((row[Latitude] ?? row[Longitude]) is null)
-        {
-            return hasBoth ? new(null) : null;
-        }
-
         var reader = new RowReader(row, null);
-        var position = new Position(
-            reader.Required(Latitude, LimitValues.Latitude),
-            reader.Required(Longitude, LimitValues.Longitude)
-        );
+        Given<double?>? Degrees(string column, Func<string, double> read) =>
+            row.Cells.ContainsKey(column) ? new(row[column] is null ? null : reader.Required(column, read)) : null;
+
+        var position = (Degrees(Latitude, LimitValues.Latitude), Degrees(Longitude, LimitValues.Longitude));
         BadPositions.AddRange(reader.Faults.Take(1).Select(fault => $"line {row.Line}: {fault}"));
-        return reader.Faults.Count == 0 ? new(position) : null;
+        return reader.Faults.Count == 0 ? position : default;
     }
 }

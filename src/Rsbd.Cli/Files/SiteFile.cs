@@ -51,7 +51,11 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
             .. sheet.AllNotes(layout),
             OtherStates(sheet, stateColumn),
             reader.BadPositions is [var first, ..] bad
-                ? $"Positions that cannot be read were left out, on {bad.Count} of the lines. The first is {first}"
+                ? $"Positions that cannot be read were left out, on {bad.Count} of the lines, so those sites keep any position that they had. The first is {first}"
+                : null,
+            HalfPositions(entries),
+            SiteEntryReader.HeadersWithIdleUnits(sheet) is [_, ..] headers
+                ? $"The unit in {Names.Quoted(headers)} is not applied: a cell of 4 is 4, and a price is that of 1. If requests write 4Gi or 500m, write the cells so too."
                 : null,
             NeverFailing(entries),
         ];
@@ -86,6 +90,12 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
             ? null
             : $"A state is up, draining or down. New sites whose {column} is {Names.Quoted(others)} come up.";
     }
+
+    private static string? HalfPositions(List<SiteEntry> entries) =>
+        entries.FindAll(entry => (entry.Latitude?.Value is null) != (entry.Longitude?.Value is null)) is { Count: > 0 } halves
+            ? $"Only one of latitude and longitude is given for {Names.Quoted(halves.Select(entry => entry.Id))}. "
+                + "Where the other's column is absent, its stored value is kept. Without both, a site has no position."
+            : null;
 
     private static string? NeverFailing(List<SiteEntry> entries) =>
         entries.FindAll(entry => entry.Reliability == 1) is { Count: > 0 } perfect

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using Rsbd.Cli.Files;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
@@ -12,22 +11,8 @@ namespace Rsbd.Cli.Kubernetes;
 /// <summary>A file of Kubernetes manifests. It is good as a whole, or refused with every bad Deployment listed.</summary>
 /// <param name="Types">A type for each Deployment.</param>
 /// <param name="Notes">What was left out, what the sites must have, and what an export would give away.</param>
-internal sealed partial record CatalogueFile(IReadOnlyList<VnfType> Types, IReadOnlyList<string> Notes)
+internal sealed record CatalogueFile(IReadOnlyList<VnfType> Types, IReadOnlyList<string> Notes)
 {
-    /// <summary>Where a pod names things that it needs, by their kind.</summary>
-    private static readonly (string Kind, string[] Path)[] References =
-    [
-        ("ServiceAccount", ["serviceAccountName"]),
-        ("ConfigMap", ["configMap", "name"]),
-        ("ConfigMap", ["configMapRef", "name"]),
-        ("ConfigMap", ["configMapKeyRef", "name"]),
-        ("Secret", ["secret", "secretName"]),
-        ("Secret", ["secret", "name"]),
-        ("Secret", ["secretRef", "name"]),
-        ("Secret", ["secretKeyRef", "name"]),
-        ("PersistentVolumeClaim", ["persistentVolumeClaim", "claimName"]),
-    ];
-
     /// <param name="file">The file.</param>
     /// <param name="reliability">That of each Deployment with no annotation.</param>
     public static CatalogueFile Parse(FileText file, double? reliability)
@@ -58,7 +43,11 @@ internal sealed partial record CatalogueFile(IReadOnlyList<VnfType> Types, IRead
         }
 
         var others = objects[false]
-            .Select(other => $"{other.Value.TextAt("kind") ?? "no kind"}/{other.Value.TextAt("metadata", "name")}")
+            .Select(other =>
+                other.Value.TextAt("kind") is { } kind
+                    ? $"{kind}/{other.Value.TextAt("metadata", "name")}"
+                    : $"the text at line {other.Line}"
+            )
             .ToArray();
         var skipped =
             others.Length > 0 ? $"Only Deployments are read, so these were left out: {Names.Quoted(others, most: 20)}." : null;
@@ -69,7 +58,7 @@ internal sealed partial record CatalogueFile(IReadOnlyList<VnfType> Types, IRead
                 ? $"{file.Name} holds more than one transaction does: {Limits.MaxPlanSites} Deployments, or {Transaction.MaxCharacters:N0} characters in them all. Split it."
             : null;
         return refusal is null
-            ? new(types, [.. types.SelectMany(NotesOn).Prepend(skipped).OfType<string>()])
+            ? new(types, [.. objects[true].SelectMany(one => DeploymentNotes.On(one.Value)).Prepend(skipped).OfType<string>()])
             : throw new BadInputException(refusal.TrimEnd());
     }
 
@@ -83,50 +72,4 @@ internal sealed partial record CatalogueFile(IReadOnlyList<VnfType> Types, IRead
 
         return (node as JsonArray ?? node.At("items") as JsonArray)?.SelectMany(Flatten) ?? [node];
     }
-
-    /// <summary>A secret is named by its variable, and never shown.</summary>
-    private static IEnumerable<string?> NotesOn(VnfType type)
-    {
-        var pod = JsonNode.Parse(type.Deployment).At("spec", "template", "spec");
-        var needs = pod.All()
-            .SelectMany(node => References.Select(reference => (reference.Kind, Name: node.TextAt(reference.Path))))
-            .Concat(pod.ItemsAt("imagePullSecrets").Select(secret => (Kind: "Secret", Name: secret.TextAt("name"))))
-            .Where(need => need.Name is not null)
-            .Select(need => $"{need.Kind}/{need.Name}")
-            .Distinct()
-            .ToArray();
-        var literals = pod.All()
-            .SelectMany(node => node.ItemsAt("env"))
-            .Where(variable =>
-                variable.TextAt("value") is { Length: > 0 } value
-                && (SecretName().IsMatch(variable.TextAt("name") ?? "") || SecretValue().IsMatch(value))
-            )
-            .Select(variable => variable.TextAt("name") ?? "")
-            .Concat(
-                pod.All()
-                    .SelectMany(node => node.ItemsAt("args").Concat(node.ItemsAt("command")))
-                    .Where(word => SecretValue().IsMatch(word.TextAt() ?? ""))
-                    .Select(_ => "an argument")
-            )
-            .Distinct()
-            .ToArray();
-        return
-        [
-            needs.Length > 0
-                ? $"Each site must already have what '{type.Vnf.Name}' uses: {Names.Quoted(needs, most: 20)}."
-                : null,
-            literals.Length > 0
-                ? $"'{type.Vnf.Name}' seems to hold a literal secret in {Names.Quoted(literals, most: 20)}, which an export would put in Git. Use a secretKeyRef."
-                : null,
-        ];
-    }
-
-    [GeneratedRegex("pass|pwd|secret|token|credential|key$|connection_?string", RegexOptions.IgnoreCase)]
-    private static partial Regex SecretName();
-
-    [GeneratedRegex(
-        @"://[^/:@\s]*:[^/@\s$]+@|(password|secret|token|key)=[^\s$]",
-        RegexOptions.IgnoreCase | RegexOptions.NonBacktracking
-    )]
-    private static partial Regex SecretValue();
 }

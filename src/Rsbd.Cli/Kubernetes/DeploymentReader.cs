@@ -36,16 +36,7 @@ internal static partial class DeploymentReader
             );
         }
 
-        if (
-            !pod.ItemsAt("containers").Any()
-            || pod.ItemsAt("containers")
-                .Concat(pod.ItemsAt("initContainers"))
-                .Any(container => (container.TextAt("name"), container.TextAt("image")) is (null, _) or (_, null))
-        )
-        {
-            throw new UnreadableException("needs spec.template.spec.containers, each with a name and an image");
-        }
-
+        PodChecks.Check(deployment.At("spec", "template"));
         var requests = PodRequests.Of(pod!);
         if (!requests.Remove(PodRequests.Cpu, out var cores) || cores == 0)
         {

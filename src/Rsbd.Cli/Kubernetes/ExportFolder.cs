@@ -74,6 +74,8 @@ internal sealed class ExportFolder(string root, string pool, Guid birth)
         return (changed, stale.ConvertAll(folder => Path.GetFileName(folder)));
     }
 
+    public bool Has(string site) => File.Exists(Path.Combine(FolderOf(site), Kustomization));
+
     private string FolderOf(string site) => Path.Combine(_sites, SafeNames.Of(site));
 
     private string RecordText() => Json.Write(new { pool, id = birth }) + "\n";
@@ -83,8 +85,8 @@ internal sealed class ExportFolder(string root, string pool, Guid birth)
         if (File.Exists(_record) && File.ReadAllText(_record).Trim() != RecordText().Trim())
         {
             throw new BadInputException(
-                $"'{root}' holds the export of another pool, or of one with this name in other storage, so nothing was written. Use another folder. "
-                    + $"If this pool is meant to replace that one, or its head was rebuilt, delete '{_record}' first."
+                $"'{_record}' does not name this pool, so nothing was written. The folder is of another pool, or of one with this name in other storage. "
+                    + "Use another folder. If it is this pool's after all, as when the file was edited or the pool was made again under its name, delete that file first."
             );
         }
     }

@@ -44,6 +44,9 @@ internal static class Manifests
             [$"{DeploymentReader.OurPrefix}vnf"] = spell(workload.Vnf),
         };
 
+    /// <summary>Kustomize refuses these two even when they are escaped, and with them the site's whole folder.</summary>
+    private static string WithoutNoncharacters(string text) => text.Replace('\uFFFE', '\uFFFD').Replace('\uFFFF', '\uFFFD');
+
     /// <summary>The annotations have the names as they were written, which a label cannot always hold.</summary>
     private static JsonObject Object(string apiVersion, string kind, Workload workload, string? space, JsonObject spec)
     {
@@ -51,7 +54,7 @@ internal static class Manifests
         {
             ["name"] = SafeNames.OfVnf(workload.Pool, workload.Chain, workload.Vnf),
             ["labels"] = Labels(workload),
-            ["annotations"] = Identity(workload, text => text),
+            ["annotations"] = Identity(workload, WithoutNoncharacters),
         };
         if (space is not null)
         {
@@ -70,28 +73,27 @@ internal static class Manifests
     /// <summary>A Service's ports must have distinct names, which its containers' need not.</summary>
     private static JsonArray Ports(JsonNode? pod)
     {
-        var names = new HashSet<string>();
         var ports = pod.ItemsAt("containers")
             .Concat(pod.ItemsAt("initContainers").Where(Nodes.IsSidecar))
             .SelectMany(container => container.ItemsAt("ports"))
-            .Select(port =>
-                (
-                    Name: port.TextAt("name"),
-                    Protocol: port.TextAt("protocol") ?? "TCP",
-                    Number: int.TryParse(port.TextAt("containerPort"), out var number) ? number : 0
-                )
-            )
-            .Where(port => port.Number > 0)
-            .DistinctBy(port => (port.Protocol, port.Number));
+            .Select(port => new Port(port.TextAt("name"), port.TextAt("protocol") ?? "TCP", (int)port!["containerPort"]!))
+            .DistinctBy(port => port.PlainName)
+            .ToArray();
+        var taken = ports.Select(port => port.PlainName).ToHashSet();
         return
         [
             .. ports.Select(port => new JsonObject
             {
-                ["name"] = port.Name is { } name && names.Add(name) ? name : $"{port.Protocol.ToLowerInvariant()}-{port.Number}",
+                ["name"] = port.Name is { Length: > 0 } name && taken.Add(name) ? name : port.PlainName,
                 ["protocol"] = port.Protocol,
                 ["port"] = port.Number,
                 ["targetPort"] = port.Number,
             }),
         ];
+    }
+
+    private sealed record Port(string? Name, string Protocol, int Number)
+    {
+        public string PlainName => $"{Protocol.ToLowerInvariant()}-{Number}";
     }
 }

@@ -43,8 +43,16 @@ internal static partial class PodRequests
         return Amount(pod.At("resources", "requests"), name) ?? (containers > 0 ? containers : Request(pod, name));
     }
 
-    private static decimal Request(JsonNode? owner, string name) =>
-        Amount(owner.At("resources", "requests"), name) ?? Amount(owner.At("resources", "limits"), name) ?? 0;
+    private static decimal Request(JsonNode? owner, string name)
+    {
+        var request = Amount(owner.At("resources", "requests"), name);
+        var limit = Amount(owner.At("resources", "limits"), name);
+        return request > limit
+            ? throw new UnreadableException(
+                $"requests more {Names.Excerpt(name)} than its limit; raise the limit or lower the request"
+            )
+            : request ?? limit ?? 0;
+    }
 
     /// <summary>Rounded up, as Kubernetes does: to a byte, or to a thousandth.</summary>
     private static decimal? Amount(JsonNode? amounts, string name)

@@ -58,13 +58,14 @@ internal sealed partial class YamlReader
         }
     }
 
-    /// <summary>Kubernetes reads YAML 1.1, in which <c>yes</c> is true and <c>0644</c> is octal.</summary>
-    private static JsonNode? ValueOf(Scalar scalar) =>
+    /// <summary>Kubernetes reads YAML 1.1, in which <c>yes</c> is true and <c>0644</c> is octal. Where only a text will do, they stay as written.</summary>
+    private static JsonNode? ValueOf(Scalar scalar, bool isText) =>
         scalar.Style != ScalarStyle.Plain || scalar.Tag == "tag:yaml.org,2002:str"
             ? scalar.Value
             : scalar.Value switch
             {
                 "" or "~" or "null" or "Null" or "NULL" => null,
+                var text when isText => text,
                 "true" or "True" or "TRUE" or "yes" or "Yes" or "YES" or "on" or "On" or "ON" or "y" or "Y" => true,
                 "false" or "False" or "FALSE" or "no" or "No" or "NO" or "off" or "Off" or "OFF" or "n" or "N" => false,
                 var text when Octal().Match(text) is { Success: true } octal => Convert.ToInt64(octal.Groups[1].Value, 8),
@@ -105,7 +106,9 @@ internal sealed partial class YamlReader
         return documents;
     }
 
-    private JsonNode? Read(int depth)
+    /// <param name="depth">How many levels lie around it, itself included.</param>
+    /// <param name="isText">Whether it is a text, or a list or map of texts.</param>
+    private JsonNode? Read(int depth, bool isText = false)
     {
         if (depth > MaxDepth)
         {
@@ -126,9 +129,9 @@ internal sealed partial class YamlReader
         var start = _parser.Consume<NodeEvent>();
         var value = start switch
         {
-            Scalar scalar => ValueOf(scalar),
-            SequenceStart => ReadList(depth),
-            _ => ReadMap(depth),
+            Scalar scalar => ValueOf(scalar, isText),
+            SequenceStart => ReadList(depth, isText),
+            _ => ReadMap(depth, isText),
         };
         if (!start.Anchor.IsEmpty)
         {
@@ -138,19 +141,19 @@ internal sealed partial class YamlReader
         return value;
     }
 
-    private JsonArray ReadList(int depth)
+    private JsonArray ReadList(int depth, bool holdsTexts)
     {
         var list = new JsonArray();
         while (!_parser.TryConsume<SequenceEnd>(out _))
         {
-            list.Add(Read(depth + 1));
+            list.Add(Read(depth + 1, holdsTexts));
         }
 
         return list;
     }
 
     /// <summary>The key <c>&lt;&lt;</c> brings in the fields of other maps, where this one has none of their name.</summary>
-    private JsonObject ReadMap(int depth)
+    private JsonObject ReadMap(int depth, bool holdsTexts)
     {
         var map = new JsonObject();
         var merged = new List<JsonNode?>();
@@ -159,7 +162,7 @@ internal sealed partial class YamlReader
             var key = _parser.TryConsume<Scalar>(out var scalar)
                 ? scalar
                 : throw Fault("a key is not plain text; a template must be rendered first, as with 'helm template'");
-            var value = Read(depth + 1);
+            var value = Read(depth + 1, holdsTexts || TextFields.IsText(key.Value) || TextFields.HoldsTexts(key.Value));
             if (key is { Value: "<<", Style: ScalarStyle.Plain })
             {
                 merged.AddRange(value as JsonArray ?? (IEnumerable<JsonNode?>)[value]);

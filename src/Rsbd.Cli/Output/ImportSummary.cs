@@ -64,7 +64,7 @@ internal sealed record ImportSummary(string Thing, string Pool, bool CreatesPool
         var inFile = Words.Count(Added.Count + Changed.Count + Unchanged.Count, Thing);
         var headline =
             CreatesPool ? $"Created the pool '{Pool}', and imported {inFile} into it."
-            : Added.Count + Changed.Count == 0 ? $"Nothing changed: the pool '{Pool}' is already as the file says."
+            : Added.Count + Changed.Count == 0 ? $"Nothing changed: the pool '{Pool}' already has every value that was read."
             : $"Imported {inFile} into the pool '{Pool}', which now has {Total}.";
         return [headline, .. Counts()];
     }
