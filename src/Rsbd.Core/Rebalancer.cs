@@ -36,10 +36,12 @@ public static class Rebalancer
         );
         var market = new Market(space, movers, new double[space.Slots], pace);
         var tolls = market.Run(movers);
-        var bound =
-            cost
-            - movers.Sum(mover => mover.Start.Cost)
-            + Math.Max(market.BoundAt(tolls, movers), market.BoundAt(new double[space.Slots], movers));
+        var bound = cost - movers.Sum(mover => mover.Start.Cost) + market.Bound(tolls, movers);
+        if (problem.MaxMoves == 0)
+        {
+            return new([], cost, cost, Math.Min(cost, bound));
+        }
+
         if (problem.KeepsRunning)
         {
             Array.ForEach(movers, mover => mover.Anchor(new(market.Open, tolls), pace));

@@ -3,6 +3,19 @@ namespace Rsbd.Core.Tests;
 /// <summary>Seeded pools with memory, labels and fault domains, judged by the plain model.</summary>
 public class RebalanceTests
 {
+    /// <summary>Even if demand could be split at will, 100 would run at a price of 1 and 20 at 10.</summary>
+    [Fact]
+    public void The_bound_of_a_small_tight_pool_comes_near_that_of_splitting_the_demand()
+    {
+        PlacedChain Placed(decimal demand, string site) => new(new(0.99, [new("f", demand, 0.999)]), [new(0, site, 1)]);
+        var sites = new SiteList([new("a", 100m, 0.9999, 1) { Used = 30m }, new("b", 100m, 0.9999, 10) { Used = 90m }]);
+
+        var rebalance = Rebalancer.Solve(new(sites, [Placed(30, "a"), Placed(90, "b")]));
+
+        Assert.Equal(390, rebalance.CostAfter, 1e-9);
+        Assert.InRange(rebalance.LowerBound, 285, 390);
+    }
+
     [Theory]
     [InlineData(false, int.MaxValue)]
     [InlineData(true, int.MaxValue)]

@@ -68,7 +68,7 @@ public class RebalancingTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
         var done = await RebalanceAsync(world.NewAdmin(overtaking.Attach));
 
         Assert.Equal([70, 90, 0], await world.UsedAsync());
-        Assert.Equal(90, done.CostBefore - done.CostAfter);
+        Assert.Equal((true, 340, 250, 250), (done.ChangedMeanwhile, done.CostBefore, done.CostAfter, done.LowerBound));
         Assert.Equal([2, 2], (await world.UpkeepAsync()).Select(news => news.Revision));
         await world.AssertSoundAsync(Sized);
     }

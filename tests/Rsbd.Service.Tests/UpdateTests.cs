@@ -34,7 +34,7 @@ public class UpdateTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         );
         Assert.Contains("leaseSeconds was ignored", Assert.Single(grown.Warnings!), StringComparison.Ordinal);
         Assert.Equal(2, Assert.Single(await world.ResultsAsync("gw")).Version);
-        Assert.True((await world.Admin.Placements.FindAsync(Pool, "x", default)).IsPinned);
+        Assert.True(await world.Admin.Placements.FindAsync(Pool, "x", default) is { IsPinned: true, Warnings: [] });
         await world.AssertSoundAsync(_ => Sized(70));
     }
 
@@ -98,5 +98,23 @@ public class UpdateTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         Assert.Equal(["The unknown field 'version' was ignored.", "The unknown field 'pinned' was ignored."], placed.Warnings);
         Assert.StartsWith("version is missing", refused.Reason!.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(100, 50, "a")]
+    [InlineData(200, 60, "a")]
+    [InlineData(200, 70, "b")]
+    public async Task During_a_grace_an_instance_stays_on_its_site_unless_it_grows(int capacityOfB, int demand, string site)
+    {
+        var world = await azurite.WithPoolAsync(new Site("a", 100m, 0.999, 1), new Site("b", capacityOfB + 0m, 0.999, 2));
+        await world.AskAsync(Place("x", Sized(60)));
+        await world.AskAsync(Place("y", Sized(90)));
+        await world.ReportAsync("a", "down");
+
+        var updated = await world.AskAsync(Update("x", 2, Sized(demand)));
+
+        Assert.Equal((Status.Accepted, site), (updated.Status, Assert.Single(updated.Instances!).Site));
+        Assert.Null(updated.Warnings);
+        await world.AssertSoundAsync(id => Sized(id == "x" ? demand : 90));
     }
 }

@@ -23,7 +23,7 @@ internal sealed class RebalanceAdmin(TableClient table, TableLedger ledger, Pool
         CancellationToken cancel
     ) => new RebalanceRun(table, ledger, input.Pool.Name, rules) { OnProgress = progress }.PlanAsync(input, cancel);
 
-    public Task<RebalancePlan> RunAsync(
+    public async Task<RebalancePlan> RunAsync(
         RebalanceInput input,
         RebalanceRules rules,
         Action<double>? progress,
@@ -36,6 +36,7 @@ internal sealed class RebalanceAdmin(TableClient table, TableLedger ledger, Pool
             OnProgress = progress,
             Committing = commit => editor.ChangeAsync(pool, commit, cancel),
         };
-        return run.RunAsync(input, announce: _ => wakeUps.WakeByAsync(pool, time.Now(), cancel), cancel);
+        var done = await run.RunAsync(input, announce: _ => wakeUps.WakeByAsync(pool, time.Now(), cancel), cancel);
+        return await run.WithPresentFiguresAsync(done, cancel);
     }
 }

@@ -46,6 +46,6 @@ internal static class RebalanceCommand
                 ? admin.PlanAsync(input, rules, progress, context.Cancel)
                 : admin.RunAsync(input, rules, progress, context.Cancel)
         );
-        context.Terminal.Rebalanced(input, plan, isDryRun: context.Get(DryRun));
+        context.Terminal.Rebalanced(input, rules, plan, isDryRun: context.Get(DryRun));
     }
 }

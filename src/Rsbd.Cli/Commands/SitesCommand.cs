@@ -135,7 +135,7 @@ internal static class SitesCommand
             return $"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}.{reports}";
         }
 
-        context.Show(edit, [.. ids.Distinct().Select(Done)]);
+        context.Show(edit, [string.Join(' ', ids.Distinct().Select(Done))]);
     }
 
     private static async Task ReportAsync(CommandContext context)

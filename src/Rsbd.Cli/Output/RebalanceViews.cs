@@ -8,7 +8,13 @@ namespace Rsbd.Cli.Output;
 /// <summary>A rebalance, for people or for programs: its moves, and then its totals.</summary>
 internal static class RebalanceViews
 {
-    public static void Rebalanced(this Terminal terminal, RebalanceInput input, RebalancePlan plan, bool isDryRun)
+    public static void Rebalanced(
+        this Terminal terminal,
+        RebalanceInput input,
+        RebalanceRules rules,
+        RebalancePlan plan,
+        bool isDryRun
+    )
     {
         var moves = plan
             .Groups.SelectMany(
@@ -49,10 +55,14 @@ internal static class RebalanceViews
                 Groups = plan.Groups.Count,
                 Pinned = pinned,
                 Unsettled = unsettled,
+                plan.ChangedMeanwhile,
             }
         );
         terminal.Say(
             Summary(plan, isDryRun) + (isDryRun ? " This was a dry run." : ""),
+            rules != new RebalanceRules() && !IsBest(plan)
+                ? "Some of that may need moves that --max-moves or --keep-running rules out."
+                : null,
             pinned > 0 ? $"Left alone: {Words.Count(pinned, "pinned chain")}." : null,
             unsettled > 0 ? $"Left alone: {Words.Count(unsettled, "chain")}, degraded or on a site that is not open." : null,
             moves.Any(move => move.KeepsNoInstance.Length > 0)
@@ -70,11 +80,15 @@ internal static class RebalanceViews
             plan.Groups.Count == 0
                 ? $"Nothing {(isDryRun ? "would move" : "moved")}: the pool costs {Words.Cost(plan.CostBefore)}."
             : isDryRun ? $"Moving {moved} would take the pool's cost {change}"
+            : plan.ChangedMeanwhile
+                ? $"Moved {moved}, which saved {Words.Cost(plan.CostBefore - plan.CostAfter)}. With the changes that came meanwhile, the pool costs {Words.Cost(plan.CostAfter)}."
             : $"Moved {moved}. The pool's cost went {change}";
-        return plan.CostAfter <= plan.LowerBound * (1 + 1e-9)
+        return IsBest(plan)
             ? $"{headline} No moves could do better."
             : $"{headline} No moves could take it below {Words.Cost(Math.Floor(plan.LowerBound * 1000) / 1000)}, so at most {1 - (plan.LowerBound / plan.CostAfter):0.00%} is left to save.";
     }
+
+    private static bool IsBest(RebalancePlan plan) => plan.CostAfter <= plan.LowerBound * (1 + 1e-9);
 
     private static ResultEntry[] Entries(Chain chain, IEnumerable<Instances> instances) =>
         [.. instances.Select(entry => new ResultEntry(chain.Vnfs[entry.Vnf].Name, entry.Site, entry.Count))];

@@ -22,6 +22,10 @@ internal sealed class Market
     /// <summary>While groups are being settled, the other chains must follow them within a pass or two.</summary>
     private const double AdaptingStiffness = 0.001;
 
+    // Up to this many chains, multiples of the tolls are tried, in steps down to this factor.
+    private const int FewChains = 50;
+    private const double FinestStep = 1.04;
+
     private readonly Space _space;
     private readonly Pace _pace;
 
@@ -88,16 +92,29 @@ internal sealed class Market
         mover.End.Take(Open);
     }
 
-    public double BoundAt(double[] tolls, IEnumerable<Mover> movers)
+    /// <summary>
+    /// The best bound at these tolls, at none, or at a multiple of them. A few chains push the tolls too little for them to
+    /// reach their level within the passes, and there a multiple does far better.
+    /// </summary>
+    public double Bound(double[] tolls, IReadOnlyList<Mover> movers)
     {
-        var bound = -tolls.Zip(Open, (toll, room) => toll * room).Sum();
-        foreach (var mover in movers)
+        var best = Math.Max(BoundAt(tolls, movers), BoundAt(new double[tolls.Length], movers));
+        var factor = 1.0;
+        for (var step = 2.0; step > FinestStep && movers.Count <= FewChains;)
         {
-            _pace.Tick();
-            bound += mover.LeastCost(new(Open, tolls));
+            var higher = BoundAt(Array.ConvertAll(tolls, toll => toll * factor * step), movers);
+            if (higher > best * (1 + 1e-6))
+            {
+                best = higher;
+                factor *= step;
+            }
+            else
+            {
+                step = Math.Sqrt(step);
+            }
         }
 
-        return bound;
+        return best;
     }
 
     /// <summary>The worth of what a move would add to the overfull slots. It is negative where it relieves them.</summary>
@@ -110,6 +127,18 @@ internal sealed class Market
         }
 
         return instances * _usualPrice;
+    }
+
+    private double BoundAt(double[] tolls, IEnumerable<Mover> movers)
+    {
+        var bound = -tolls.Zip(Open, (toll, room) => toll * room).Sum();
+        foreach (var mover in movers)
+        {
+            _pace.Tick();
+            bound += mover.LeastCost(new(Open, tolls));
+        }
+
+        return bound;
     }
 
     private void Pass(IEnumerable<Mover> movers, double stiffness)

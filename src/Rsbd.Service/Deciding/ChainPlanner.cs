@@ -14,15 +14,29 @@ internal static class ChainPlanner
     /// <param name="pool">The pool, with the placement's own capacity counted as free.</param>
     /// <param name="asked">The placement with its new chain and algorithm, and those of its instances that it could keep.</param>
     /// <param name="effort">The share of its budget that the planner may spend.</param>
-    public static Planned Plan(Pool pool, Placement asked, double effort)
+    /// <param name="staying">Instances that may stay as they are, though some are on sites that take nothing new.</param>
+    public static Planned Plan(Pool pool, Placement asked, double effort, params Instances[] staying)
     {
         var algorithm = asked.Algorithm!.Value;
         var start = Stopwatch.GetTimestamp();
         var problem = pool.ProblemFor(asked.Chain!) with { Effort = effort, Replaced = [.. asked.Running()] };
         var outcome = pool.Solve(problem, algorithm);
+        if (
+            staying.Length > 0
+            && PlanAround(pool, problem, algorithm, staying) is { } around
+            && !(outcome is Plan fresh && fresh.Cost < around.Cost * (1 - 1e-10))
+        )
+        {
+            outcome = around;
+        }
+
         Telemetry.Planned(algorithm, Stopwatch.GetElapsedTime(start));
 
-        string[] warnings = [.. asked.Warnings, .. Warnings(pool, outcome, Effort.WasCutShort(problem, algorithm, outcome))];
+        string[] warnings =
+        [
+            .. asked.Warnings,
+            .. Warnings(pool, outcome, staying, Effort.WasCutShort(problem, algorithm, outcome)),
+        ];
         if (outcome is not Plan plan)
         {
             return new(null, Reason.Of((Rejection)outcome, asked.Chain!), warnings);
@@ -30,8 +44,9 @@ internal static class ChainPlanner
 
         var placed = asked.Holding(plan, pool.Sites) with
         {
-            LowerBound = plan.LowerBound,
-            Optimal = plan.Optimal,
+            // Neither plan was proven against all that the chain could have kept.
+            LowerBound = staying.Length == 0 ? plan.LowerBound : null,
+            Optimal = staying.Length == 0 ? plan.Optimal : null,
             Warnings = [.. warnings, .. plan.Warnings],
         };
         return ResultSize.LeavesHeadroom(placed.ToResult(pool.Name))
@@ -39,7 +54,18 @@ internal static class ChainPlanner
             : new(null, TooLarge(plan), warnings);
     }
 
-    private static IEnumerable<string> Warnings(Pool pool, Outcome outcome, bool wasCutShort)
+    private static Plan? PlanAround(Pool pool, Problem problem, Algorithm algorithm, Instances[] staying) =>
+        pool.Solve(
+            problem with
+            {
+                Sites = problem.Sites.Reserve(problem.Chain, staying),
+                Running = staying,
+                Replaced = [],
+            },
+            algorithm
+        ) as Plan;
+
+    private static IEnumerable<string> Warnings(Pool pool, Outcome outcome, Instances[] staying, bool wasCutShort)
     {
         string?[] warnings =
         [
@@ -49,7 +75,7 @@ internal static class ChainPlanner
                 : null,
             outcome is Rejection && pool.HasUnreadableRows ? Pool.UnreadableSitesWarning : null,
             outcome is Plan plan ? pool.UnratedWarning(plan) : null,
-            pool.SuspectWarning(outcome as Plan, []),
+            pool.SuspectWarning(outcome as Plan, staying),
         ];
         return warnings.OfType<string>();
     }

@@ -62,7 +62,7 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
         var suspects = Standings.IsEmpty ? [] : Suspects;
         var used = plan?.Instances.Except(running).Select(entry => entry.Site).Intersect(suspects).ToArray();
         return used is { Length: > 0 }
-                ? $"As a last resort, the plan uses sites that are reported down: {Names.Quoted(used)}. So many are that the reports may be wrong."
+                ? $"As a last resort, this plan was put on sites that were reported down at the time: {Names.Quoted(used)}. So many were that the reports may have been wrong."
             : plan is null && suspects.Length > 0 && !IsMassDisconnection
                 ? $"Sites that are reported down take nothing new, and count as draining here: {Names.Quoted(suspects.Order(StringComparer.Ordinal))}."
             : null;

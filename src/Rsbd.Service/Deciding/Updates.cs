@@ -34,7 +34,7 @@ internal static class Updates
                     $"Version {update.Version} of this id was already used for other content. Use a version above {latest}."
                 )
             : update.Version == live.Rejected?.Version ? AnswerOf(live.Rejected!, update).Warned(update.Warnings)
-            : update.Version == live.Version ? present
+            : update.Version == live.Version ? present.Warned(Ignored(live, update))
             : present.Warned([$"Nothing was updated: version {latest} was decided before this one."]);
     }
 
@@ -55,16 +55,18 @@ internal static class Updates
             Algorithm = algorithm,
             NamedAlgorithm = live.NamedAlgorithm || update.Algorithm is not null,
             IsPinned = update.Pinned ?? live.IsPinned,
-            Warnings = [.. update.Warnings, .. Ignored(live, update)],
+            Warnings = [.. update.Warnings],
         };
+        asked = pool.Catalogue.Resolve(asked);
         var (placed, failure, warnings) = ChainPlanner.Plan(
             pool.After(pool.UseChange(live, null)),
-            pool.Catalogue.Resolve(asked),
-            effort
+            asked,
+            effort,
+            StayingThroughGrace(pool, live, asked)
         );
         if (placed is not null && pool.UseChange(live, placed).Count <= Limits.MaxPlanSites)
         {
-            return new(placed.ToResult(pool.Name), placed);
+            return new(placed.ToResult(pool.Name).Warned(Ignored(live, update)), placed);
         }
 
         failure ??= new(
@@ -88,6 +90,28 @@ internal static class Updates
             vnf => vnf.Item.Name,
             (held, vnf) => held with { Vnf = vnf.Index }
         );
+
+    /// <summary>
+    /// A site that is reported down takes nothing new, so a fresh plan would leave it, though the report may be a blip.
+    /// </summary>
+    /// <returns>The instances that need no more room than they have, or none where none of them is on such a site.</returns>
+    private static Instances[] StayingThroughGrace(Pool pool, Placement live, Placement asked)
+    {
+        var chain = asked.Chain!;
+        bool Grows(Vnf vnf) =>
+            vnf.Load - live.Chain!.Vnfs.Single(old => old.Name == vnf.Name).Load is var more
+            && (more.Main.Value > 0 || more.Resources.Any(amount => amount.Value > 0));
+
+        var staying = asked
+            .Running()
+            .Where(entry =>
+                pool.Sites.Find(entry.Site) is { State: SiteState.Up } site
+                && chain.Allows(entry.Vnf, site)
+                && !Grows(chain.Vnfs[entry.Vnf])
+            )
+            .ToArray();
+        return staying.IntersectBy(pool.Suspects, entry => entry.Site).Any() ? staying : [];
+    }
 
     private static IEnumerable<string> Ignored(Placement live, Request update)
     {

@@ -13,4 +13,8 @@ internal sealed record RebalancePlan(
     double CostBefore,
     double CostAfter,
     double LowerBound
-);
+)
+{
+    /// <summary>Other changes came during the run. The figures are then of the pool at its end, with and without the moves' saving.</summary>
+    public bool ChangedMeanwhile { get; init; }
+}

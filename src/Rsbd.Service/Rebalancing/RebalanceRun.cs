@@ -39,12 +39,30 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
         var last = (await table.FindAsync(Keys.Rebalances, Keys.Encode(pool), cancel))?.DataAs<Finished>();
         return last is not null && (rules.KeepsRunning || !last.KeptRunning) && last.Fingerprint == input.Fingerprint()
             ? new([], input.Cost, input.Cost, Math.Min(input.Cost, last.LowerBound))
-            : await Task.Factory.StartNew(
-                () => input.Plan(rules, _moved, OnProgress, cancel),
-                cancel,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default
-            );
+            : await OnOwnThreadAsync(() => input.Plan(rules, _moved, OnProgress, cancel), cancel);
+    }
+
+    /// <summary>
+    /// A run's figures rest on the pool as it was read at the start. Where it has changed since, this gives those of the pool as
+    /// it is, which takes a new bound.
+    /// </summary>
+    public async Task<RebalancePlan> WithPresentFiguresAsync(RebalancePlan done, CancellationToken cancel)
+    {
+        if (
+            await RebalanceInput.ReadAsync(ledger, pool, cancel) is not { } now
+            || Math.Abs(now.Cost - done.CostAfter) <= 1e-9 * done.CostBefore
+        )
+        {
+            return done;
+        }
+
+        var present = await OnOwnThreadAsync(() => now.Plan(new(MaxMoves: 0), new HashSet<string>(), OnProgress, cancel), cancel);
+        return present with
+        {
+            Groups = done.Groups,
+            CostBefore = present.CostAfter + (done.CostBefore - done.CostAfter),
+            ChangedMeanwhile = true,
+        };
     }
 
     /// <param name="input">The pool as it was just read.</param>
@@ -83,6 +101,9 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
         await RecordAsync(first, first.CostBefore - saving, cancel);
         return new(made, first.CostBefore, first.CostBefore - saving, Math.Min(first.LowerBound, first.CostBefore - saving));
     }
+
+    private static Task<RebalancePlan> OnOwnThreadAsync(Func<RebalancePlan> plan, CancellationToken cancel) =>
+        Task.Factory.StartNew(plan, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>The groups are queued in order and at once, so that small ones share a transaction.</summary>
     private async Task<IEnumerable<PlannedMove[]>> CommitAsync(
