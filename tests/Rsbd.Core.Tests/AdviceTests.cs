@@ -42,6 +42,20 @@ public class AdviceTests
     }
 
     [Fact]
+    public void A_limit_that_leaves_nowhere_to_run_is_named_with_what_would_lift_it()
+    {
+        var chain = new Chain(0.9999, [new("f", 1m, 0.999)]);
+        string Advise(Chain limited) =>
+            ((Rejection)Planner.Solve(new(limited, new([A, B with { State = SiteState.Down }])), Algorithm.Pg)).Message;
+
+        Assert.EndsWith(
+            ": give positions to the sites that have none or add sites.",
+            Advise(chain with { Near = new(new(1, 1), 5) })
+        );
+        Assert.EndsWith(": loosen the selector or add sites.", Advise(chain with { Selector = Selector.Parse("y") }));
+    }
+
+    [Fact]
     public void The_limit_on_instances_is_named_where_it_binds()
     {
         var problem = new Problem(new(0.998, [new("f", 1m, 0.9)]), new([A])) { MaxPerSite = 1 };

@@ -45,14 +45,16 @@ public class RequestFileTests
     [Theory]
     [InlineData("")]
     [InlineData("[ ]")]
+    [InlineData("""{"requests":[]}""")]
     public void An_empty_file_is_refused(string text) =>
         Assert.Equal("f holds no requests.", Assert.Throws<BadInputException>(() => RequestFile.Parse(File(text))).Message);
 
     [Theory]
     [InlineData("```json\nENTRY\nENTRY\n```\n", 2)]
     [InlineData("""{"requests":[ENTRY,ENTRY]}""", 2)]
+    [InlineData("# a note\nENTRY\n#{\"id\":\"old\"}\n", 1)]
     [InlineData("ENTRY", 1)]
-    public void A_fence_or_a_wrapping_object_is_skipped(string form, int count) =>
+    public void A_fence_a_comment_or_a_wrapping_object_is_skipped(string form, int count) =>
         Assert.Equal(
             Enumerable.Repeat("cam-é17", count),
             RequestFile.Parse(File(form.With("ENTRY", Clean))).Entries.Select(entry => entry.Request?.Id)
@@ -72,5 +74,14 @@ public class RequestFileTests
         Assert.Equal(
             meant,
             RequestFile.Parse(File(Clean.With("1090.5", printed))).Entries[0].Request?.Chain!.Vnfs[1].Demand.ToString()
+        );
+
+    [Fact]
+    public void A_requests_field_beside_the_list_is_refused_and_not_dropped() =>
+        Assert.Equal(
+            "f has 'pool' beside its list of requests. Put it in each of them.",
+            Assert
+                .Throws<BadInputException>(() => RequestFile.Parse(File($$"""{"pool":"east","requests":[{{Clean}}]}""")))
+                .Message
         );
 }

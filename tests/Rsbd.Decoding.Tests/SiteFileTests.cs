@@ -129,6 +129,11 @@ public class SiteFileTests
 
     [Theory]
     [InlineData(Header + "#quay,1,0.9,1\na,1,0.9,1\n", "Left out as comments: '#quay', from line 2")]
+    [InlineData("capacity,id,reliability,unitCost\n1,a,0.9,1\n#2,b,0.9,1\n", "Left out as comments: 'b', from line 3")]
+    [InlineData(
+        "# old\n#{\"id\":\"b\"}\n{\"id\":\"a\",\"capacity\":1,\"reliability\":0.9,\"unitCost\":1}",
+        "1 of the entries, from line 2"
+    )]
     [InlineData("b,1,0.9,1\n" + Header + "a,1,0.9,1\n", "Line 1 looks like a site")]
     [InlineData(
         "id,Owner,capacity,,reliability,unitCost,STATE\na,me,1,x,0.9,1,VIC\n",
@@ -199,4 +204,12 @@ public class SiteFileTests
     }
 
     private static string Refuse(string text) => Assert.Throws<BadInputException>(() => SiteFile.Parse(File(text)).Sites).Message;
+
+    [Theory]
+    [InlineData("note," + Header + "#1 priority,a,1,0.9,2\n,b,1,0.9,2\n")]
+    [InlineData("no," + Header + "1,a,1,0.9,2\n#2,c,1,0.9,2\n3,b,1,0.9,2\n")]
+    [InlineData("# id,capacity,unitCost,reliability\n\n" + Header + "a,1,0.9,2\nb,1,0.9,2\n")]
+    [InlineData("# " + Header + "a,1,0.9,2\n" + Header + "b,1,0.9,2\n")]
+    public void A_number_sign_is_told_from_a_comment(string text) =>
+        Assert.Equal([new("a", 1m, 0.9, 2), new Site("b", 1m, 0.9, 2)], SiteFile.Parse(File(text)).Sites);
 }

@@ -85,11 +85,17 @@ internal sealed class ImportPreview
         new($"The pool '{pool}' would have {count} sites, past the limit of {Limits.MaxSites} a pool.");
 
     /// <summary>New sites that may be stored ones under another spelling: a spreadsheet turns 007 into 7.</summary>
-    public IEnumerable<(string Added, string Stored)> LookAlikes()
-    {
-        static string Plain(string id) =>
-            string.Concat(id.Normalize().Where(char.IsLetterOrDigit)).TrimStart('0').ToUpperInvariant();
+    public IEnumerable<(string Added, string Stored)> LookAlikes() =>
+        Added.Join(NotInFile, site => Plain(site.Id), Plain, (site, stored) => (site.Id, stored));
 
-        return Added.Join(NotInFile, site => Plain(site.Id), Plain, (site, stored) => (site.Id, stored));
-    }
+    /// <summary>Fault domains that may be one, under several spellings.</summary>
+    public IEnumerable<string[]> LookAlikeDomains() =>
+        After
+            .Sites.SelectMany(site => FaultDomain.PathsAround(site.FaultDomain))
+            .Distinct()
+            .GroupBy(path => string.Join('/', path.Split('/').Select(Plain)), (_, alike) => alike.ToArray())
+            .Where(alike => alike.Length > 1);
+
+    private static string Plain(string id) =>
+        string.Concat(id.Normalize().Where(char.IsLetterOrDigit)).TrimStart('0').ToUpperInvariant();
 }

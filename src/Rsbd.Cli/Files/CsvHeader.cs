@@ -17,24 +17,31 @@ internal sealed record CsvHeader(int Offset, int Line, char Delimiter, string[] 
     {
         CsvHeader? best = null;
         var bestScore = (Usual: 0, Known: 0);
+        var lastLiveLine = 0;
         foreach (var candidate in Candidates(file.Text))
         {
+            if (bestScore.Usual > 0 && lastLiveLine >= best!.Line && candidate.Line > lastLiveLine)
+            {
+                break;
+            }
+
+            // A header that starts with '#' gives way to another that follows it with only comments between.
+            var isComment = file.Text[candidate.Offset] is '#' or '\n';
+            lastLiveLine = isComment ? lastLiveLine : candidate.Line;
+
             // The contract's own names outrank synonyms, which a title may hold by chance.
             var named = candidate.Cells.Where(cell => layout.NameOf(cell) is not null).ToLookup(layout.IsSynonym);
             var own = named[false].Select(layout.NameOf).Distinct().Count(column => !layout.MayMeanOther(column!));
             var score = (
-                Usual: own >= layout.Usual.Length ? 1 : 0,
+                Usual: own < layout.Usual.Length ? 0
+                : isComment ? 1
+                : 2,
                 Known: named.SelectMany(cells => cells).DistinctBy(layout.NameOf).Count()
             );
             if (score.CompareTo(bestScore) > 0 && candidate.Cells.Length > 1)
             {
                 best = candidate;
                 bestScore = score;
-            }
-
-            if (bestScore.Usual > 0 && candidate.Line > best!.Line)
-            {
-                break;
             }
         }
 

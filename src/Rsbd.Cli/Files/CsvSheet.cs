@@ -15,6 +15,7 @@ internal sealed partial class CsvSheet
 
     /// <summary>The comments that look like rows.</summary>
     private readonly List<CsvRecord> _commentedOut = [];
+    private bool _hasNumberedRow;
 
     private CsvSheet(Layout layout, CsvHeader header)
     {
@@ -69,15 +70,28 @@ internal sealed partial class CsvSheet
             _sheet.Rows.Add(new(records.Line, new Dictionary<string, Cell>(), [$"the row {error.Message}."]));
         }
 
-        // Where the first column is not the id and every row starts with '#', as in "#4", that is how its values are written.
-        if (_sheet.Rows.Count == 0 && _columns[0] is null)
+        if (_columns[0] is null)
         {
-            _commentedOut.ForEach(Add);
-            _commentedOut.Clear();
+            TakeRowsWhoseValueStartsWithHash();
         }
 
         NoteRowsLeftOut(text[.._header.Offset]);
         return _sheet;
+    }
+
+    /// <summary>
+    /// In a first column that is not read, a '#' may be part of the value: where every row has one, or where it stands before
+    /// a digit, as in "#4", and no other row starts with a digit.
+    /// </summary>
+    private void TakeRowsWhoseValueStartsWithHash()
+    {
+        var areValues = _commentedOut.ToLookup(record =>
+            _sheet.Rows.Count == 0 || (!_hasNumberedRow && record.Cells[0] is ['#', >= '0' and <= '9', ..])
+        );
+        _commentedOut.Clear();
+        _commentedOut.AddRange(areValues[false]);
+        areValues[true].ToList().ForEach(Add);
+        _sheet.Rows.Sort((one, other) => one.Line - other.Line);
     }
 
     private void Take(CsvRecord record)
@@ -95,6 +109,7 @@ internal sealed partial class CsvSheet
 
         if (!record.StartsWithHash || (_columns[0] is null && FormulaError().IsMatch(cells[0])))
         {
+            _hasNumberedRow |= cells[0] is [>= '0' and <= '9', ..];
             Add(record);
         }
         else if (LooksLikeRow(cells) && _commentedOut.Count <= _layout.MaxRows)
@@ -153,8 +168,9 @@ internal sealed partial class CsvSheet
     {
         if (_commentedOut.Count > 0)
         {
+            var id = Math.Max(0, Array.IndexOf(_columns, RowReader.Id));
             _sheet.Notes.Add(
-                $"Left out as comments: {Names.Quoted(_commentedOut.Select(record => record.Cells[0]))}, from line {_commentedOut[0].Line}. "
+                $"Left out as comments: {Names.Quoted(_commentedOut.Select(record => record.Cells.ElementAtOrDefault(id) ?? record.Cells[0]))}, from line {_commentedOut[0].Line}. "
                     + "To start a value with #, put it in double quotes."
             );
         }

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
 
@@ -8,7 +9,7 @@ namespace Rsbd.Cli.Files;
 /// <summary>The entries of a file that is one JSON value, an array, JSON Lines, or an object that wraps one list.</summary>
 /// <param name="Items">Each entry, with the line that it starts on.</param>
 /// <param name="WrapperFields">The other fields of an object that wraps the list. They are not read.</param>
-internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[] WrapperFields)
+internal sealed partial record JsonEntries(List<(int Line, string Text)> Items, string[] WrapperFields)
 {
     /// <summary>Mending copies the text several times, so a larger file is taken as it is.</summary>
     private const int MaxMendedLength = 1 << 20;
@@ -27,7 +28,7 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
     /// <param name="isEntryField">Whether an object with a field of this name is itself an entry, and so no wrapper.</param>
     public static JsonEntries Split(FileText file, int most, string listName, Func<string, bool> isEntryField)
     {
-        var text = file.Text;
+        var text = HashComment().Replace(file.Text, "");
         var entries = AsJson(text, most, out var error);
         if (text.Length <= MaxMendedLength)
         {
@@ -37,7 +38,7 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
             entries ??= text.AsSpan().TrimStart().StartsWith('{') ? AsJson($"[{text}\n]", most, out _) : null;
         }
 
-        if (entries is [var only] && Unwrap(only, most, listName, isEntryField) is { } wrapped)
+        if (entries is [var only] && Unwrap(file, only, most, listName, isEntryField) is { } wrapped)
         {
             return wrapped;
         }
@@ -48,8 +49,27 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
             : new(entries ?? [(1, text)], []);
     }
 
+    /// <returns>A note on the comments that look like entries, or null where there are none.</returns>
+    public static string? CommentedOut(FileText file) =>
+        CommentedEntry().Matches(file.Text) is [var first, ..] all
+            ? $"Left out as comments: {all.Count} of the entries, from line {1 + file.Text.AsSpan(0, first.Index).Count('\n')}."
+            : null;
+
+    /// <summary>No line of JSON starts with '#', since a text cannot span lines.</summary>
+    [GeneratedRegex(@"^[ \t]*#.*", RegexOptions.Multiline)]
+    private static partial Regex HashComment();
+
+    [GeneratedRegex(@"^[ \t]*(#|//)[ \t]*\{", RegexOptions.Multiline)]
+    private static partial Regex CommentedEntry();
+
     /// <returns>Null unless it is an object with just one list of objects, as in <c>{"sites": [...]}</c>.</returns>
-    private static JsonEntries? Unwrap((int Line, string Text) entry, int most, string listName, Func<string, bool> isEntryField)
+    private static JsonEntries? Unwrap(
+        FileText file,
+        (int Line, string Text) entry,
+        int most,
+        string listName,
+        Func<string, bool> isEntryField
+    )
     {
         var bytes = Encoding.UTF8.GetBytes(entry.Text);
         var reader = new Utf8JsonReader(bytes, Lenient);
@@ -63,15 +83,27 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
             var start = (int)reader.TokenStartIndex;
             var ahead = reader;
             var isList =
-                reader.TokenType == JsonTokenType.StartArray && ahead.Read() && ahead.TokenType == JsonTokenType.StartObject;
+                reader.TokenType == JsonTokenType.StartArray
+                && ahead.Read()
+                && (
+                    ahead.TokenType == JsonTokenType.StartObject
+                    || (ahead.TokenType == JsonTokenType.EndArray && JsonFields.Key(name) == listName)
+                );
             reader.Skip();
-            if (isEntryField(name))
-            {
-                return null;
-            }
-
             lists.AddRange(isList ? [(name, start..(int)reader.BytesConsumed)] : []);
             names.Add(name);
+        }
+
+        if (names.Find(name => isEntryField(name)) is { } field)
+        {
+            var isEntry =
+                names.Exists(name => JsonFields.Key(name) == RowReader.Id)
+                || !lists.Exists(one => JsonFields.Key(one.Name) == listName);
+            return isEntry
+                ? null
+                : throw new BadInputException(
+                    $"{file.Name} has '{Names.Excerpt(field)}' beside its list of {listName}. Put it in each of them."
+                );
         }
 
         if ((lists.Count == 1 ? lists : lists.FindAll(one => JsonFields.Key(one.Name) == listName)) is not [var (chosen, list)])
@@ -92,7 +124,7 @@ internal sealed record JsonEntries(List<(int Line, string Text)> Items, string[]
         using var reader = new StringReader(text);
         for (var number = 1; lines.Count <= most && reader.ReadLine() is { } line; number++)
         {
-            if (line.Trim(' ', '\t', '\uFEFF') is not ("" or ['/', '/', ' ', ..] or ['#', ..]) and var entry)
+            if (line.Trim(' ', '\t', '\uFEFF') is not ("" or ['/', '/', ' ', ..]) and var entry)
             {
                 lines.Add((number, entry));
             }

@@ -23,6 +23,7 @@ internal sealed partial class JsonSheet(Layout layout)
             layout.NameOf(name) is { } column && column != layout.Usual[0] && !layout.MayMeanOther(column)
         );
         reader._sheet.Unused.UnionWith(entries.WrapperFields);
+        reader._sheet.Notes.AddRange(JsonEntries.CommentedOut(file) is { } note ? [note] : []);
         reader._sheet.Rows.AddRange(entries.Items.Select(reader.ReadRow));
         return reader._sheet;
     }
@@ -50,7 +51,7 @@ internal sealed partial class JsonSheet(Layout layout)
             _ => [(JsonFields.Name(field), field.Value)],
         };
 
-    [GeneratedRegex("""^(?>\s+|//[^\n]*|/\*.*?\*/){0,99}(?:\{|\[(?>\s*)(?:[{\]/]|\z))""", RegexOptions.Singleline)]
+    [GeneratedRegex("""^(?>\s+|(?://|#)[^\n]*|/\*.*?\*/){0,99}(?:\{|\[(?>\s*)(?:[{\]/]|\z))""", RegexOptions.Singleline)]
     private static partial Regex JsonStart();
 
     private Row ReadRow((int Line, string Text) entry)

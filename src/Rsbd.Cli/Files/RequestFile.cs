@@ -45,6 +45,7 @@ internal sealed record RequestFile(IReadOnlyList<Decoded> Entries, IReadOnlyList
         string?[] notes =
         [
             file.CheckGuess(names),
+            JsonEntries.CommentedOut(file),
             wrapperFields.Length > 0 ? $"Fields not used, beside the list of requests: {Names.Quoted(wrapperFields)}." : null,
         ];
         return new(entries, [.. notes.OfType<string>()]);

@@ -31,6 +31,11 @@ internal static class Advice
             anyRoomHelps && (chain.ResourceNames.Length == 0 || (isOutOfReach && Helps(Change.EndlessCapacity)));
         var resourcesAloneHelp = anyRoomHelps && !capacityAloneHelps && isOutOfReach && Helps(Change.EndlessResources);
         var canRun = whatIf.CanRun(now);
+
+        // A limit that leaves a VNF nowhere to run must go, even where that alone is not enough.
+        bool HelpsOrLetsItRun(Change change) => Helps(change) || (!canRun && whatIf.CanRun(now | change));
+
+        var distanceHelps = whatIf.Near is not null && HelpsOrLetsItRun(Change.AnyDistance);
         (bool Helps, string Remedy)[] remedies =
         [
             (capacityAloneHelps, "add capacity"),
@@ -40,19 +45,21 @@ internal static class Advice
                 sites.Any(site => site.State != SiteState.Up) && Helps(Change.AllUp),
                 "bring the sites that are down or draining back up"
             ),
-            (whatIf.Near is not null && Helps(Change.AnyDistance), "allow a greater distance"),
+            (distanceHelps && sites.Any(site => site.Position is not null), "allow a greater distance"),
+            (distanceHelps && sites.Any(site => site.Position is null), "give positions to the sites that have none"),
             (
-                (chain.Selector is not null || chain.Vnfs.Any(vnf => vnf.Selector is not null)) && Helps(Change.AnyLabels),
+                (chain.Selector is not null || chain.Vnfs.Any(vnf => vnf.Selector is not null))
+                    && HelpsOrLetsItRun(Change.AnyLabels),
                 "loosen the selector"
             ),
             (isCrowded, "release placements"),
             (!isCrowded, isCapped ? "add sites in other fault domains" : "add sites"),
             (isOutOfReach && Helps(Change.MostPerSite), "allow more instances a site"),
             (canRun, "lower the target"),
-            (!canRun, "ask for less"),
+            (!canRun && whatIf.CanRun(now | Change.EndlessCapacity | Change.EndlessResources), "ask for less"),
         ];
         var helpful = remedies.Where(remedy => remedy.Helps).Select(remedy => remedy.Remedy).ToArray();
-        var list = $"{string.Join(", ", helpful[..^1])} or {helpful[^1]}.";
+        var list = helpful.Length == 1 ? $"{helpful[0]}." : $"{string.Join(", ", helpful[..^1])} or {helpful[^1]}.";
         return anyRoomHelps ? char.ToUpperInvariant(list[0]) + list[1..] : $"More capacity would not help: {list}";
     }
 }
