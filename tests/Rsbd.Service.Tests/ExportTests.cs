@@ -124,6 +124,34 @@ public sealed class ExportTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     }
 
     [Fact]
+    public async Task A_late_place_gets_the_present_state_after_its_type_has_gone_even_from_a_host_that_takes_the_id_for_new()
+    {
+        const string Request = """{"id":"x","reliability":0.99,"vnfs":["nat"]}""";
+        var world = await CityAsync(withRequests: false);
+        await world.AskAsync(Request);
+        await world.AskAsync("""{"id":"x","action":"update","version":2,"reliability":0.99,"vnfs":["firewall"]}""");
+        await world.RunAsync("vnfs remove nat");
+        await world.CommitAllAsync(Enumerable.Range(0, 400).Select(i => Release($"other{i}")));
+        world.Hosts[0] = world.NewService();
+
+        var late = await world.AskAsync(Request);
+
+        Assert.Equal((Status.Accepted, 2), (late.Status, late.Version));
+    }
+
+    [Fact]
+    public async Task A_type_that_is_imported_over_its_deleted_row_has_its_chains_rechecked()
+    {
+        var world = await CityAsync(withRequests: false);
+        await world.AskAsync("""{"id":"x","reliability":0.99,"vnfs":["nat"]}""");
+        await world.EditRowAsync("pool-default/t-nat", "", null);
+
+        await world.RunAsync("vnfs import -", Vnfs.Replace("\"0.9999\"", "\"0.95\"", StringComparison.Ordinal));
+
+        Assert.Equal(2, Assert.Single(await world.UpkeepAsync()).Instances!.Sum(entry => entry.Count));
+    }
+
+    [Fact]
     public async Task A_chain_that_takes_a_type_just_before_its_removal_stops_the_removal()
     {
         var world = await CityAsync(withRequests: false);

@@ -74,6 +74,21 @@ public class RebalancingTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     }
 
     [Fact]
+    public async Task A_move_keeps_to_a_limit_on_instances_that_was_lowered_after_it_was_planned()
+    {
+        var world = await azurite.WithPoolAsync(new Site("a", 100m, 0.9999, 1), new Site("b", 100m, 0.9999, 5));
+        await world.SetAsync("a", SiteState.Down);
+        await world.AskAsync(Place("x", new(0.998, [new("f", 10m, 0.9)])));
+        await world.SetAsync("a", SiteState.Up);
+        var input = await world.Admin.Rebalances.ReadAsync(Pool, default);
+        await world.RunAsync("pool set --max-per-site 2");
+
+        await world.Admin.Rebalances.RunAsync(input, new(), null, default);
+
+        Assert.Equal([20, 10], await world.UsedAsync());
+    }
+
+    [Fact]
     public async Task A_large_rebalance_takes_several_transactions_tells_each_gateway_once_and_a_second_moves_nothing()
     {
         var sites = Load.Traffic.Sites(30, capacity: 4000);

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -94,6 +95,63 @@ public class ReportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         );
         Assert.Equal(SiteState.Down, (await world.Admin.Inventory.SnapshotAsync("other", default)).Pool.Sites[0].State);
         Assert.DoesNotContain(world.Log, line => line.StartsWith("Report dropped", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_report_for_a_site_with_a_damaged_row_counts_once_that_is_mended_and_its_standing_outlives_the_next_damage()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("x"));
+        async Task DamageAsync()
+        {
+            await world.EditRowAsync("pool-default/s-a", "UnitCost", null);
+            await world.RunAsync("audit", code: 1);
+        }
+
+        await DamageAsync();
+        await world.ReportAsync("a", "down");
+        await world.RunAsync("sites import -", "id,unitCost\na,1\n");
+        await PassAsync(world, 125);
+        Assert.Equal(SiteState.Down, await world.StateAsync("a"));
+
+        await DamageAsync();
+        await world.RunAsync("sites import -", "id,unitCost\na,1\n");
+        await world.ReportAsync("a", "up");
+        await PassAsync(world, 305);
+        Assert.Equal(SiteState.Up, await world.StateAsync("a"));
+        await world.AssertSoundAsync();
+    }
+
+    [Fact]
+    public async Task A_new_site_does_not_inherit_the_reports_of_one_that_was_dropped()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.ReportAsync("a", "down");
+        await world.RunAsync($"audit --drop {await world.EditRowAsync("pool-default/s-a", "UnitCost", null)}");
+
+        await world.ImportAsync([Roomy[0]]);
+        await world.RunAsync("audit --repair");
+        await PassAsync(world, 125);
+
+        Assert.Equal(SiteState.Up, await world.StateAsync("a"));
+    }
+
+    [Fact]
+    public void A_disconnection_never_brings_a_site_up()
+    {
+        var now = DateTime.UnixEpoch;
+        var row = new Reports.ReportRow("a")
+        {
+            Verdict = new(IsDown: true, now),
+            Connections = new Dictionary<string, Reports.ConnectionState>
+            {
+                [""] = new("1", IsDown: false),
+            }.ToImmutableDictionary(),
+        };
+
+        var after = row.After(new("a", IsDown: true) { Connection = new("$edgeHub", "2") }, now, now);
+
+        Assert.True(after!.Verdict!.IsDown);
     }
 
     [Fact]

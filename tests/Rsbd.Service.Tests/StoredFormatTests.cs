@@ -68,6 +68,27 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         Assert.True((await world.Admin.Audit.RunAsync(Pool, default)).Clean);
     }
 
+    /// <summary>A value of the wrong type is stored as version 1.0 stored any value of that field, but for the checksum.</summary>
+    [Theory]
+    [InlineData("pinned", "true")]
+    [InlineData("selector", "\"app=cam\"")]
+    public async Task A_retry_of_a_place_whose_limit_the_release_ignored_gets_the_present_state(string field, string value)
+    {
+        string With(string text) =>
+            $$"""{"id":"x","reliability":0.9,"vnfs":[{"demand":1,"reliability":0.99}],"{{field}}":{{text}}}""";
+        var world = await azurite.WithPoolAsync();
+        var first = await world.AskAsync(With("0"));
+        var corrected = await world.AskAsync(With(value));
+        await world.EditRowAsync("pool-default/p-x", "Checksum", null);
+        world.Hosts[0] = world.NewService();
+
+        var retry = await world.AskAsync(With(value));
+
+        Assert.Equal(ReasonCodes.IdConflict, corrected.Reason!.Code);
+        Assert.Equal((Status.Accepted, 1), (retry.Status, retry.Revision));
+        Assert.Equal(first.Warnings, retry.Warnings);
+    }
+
     /// <summary>Other names or other pod templates would restart every pod at an upgrade.</summary>
     [Fact]
     public async Task A_catalogue_of_format_2_exports_as_it_did()

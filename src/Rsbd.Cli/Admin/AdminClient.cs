@@ -24,8 +24,9 @@ internal sealed class AdminClient
         var wakeUps = new WakeUps(storage, time);
         var editor = new PoolEditor(storage.Table, Ledger, wakeUps, time);
         var recount = new Recount(Ledger);
-        var mender = new SiteMender(storage.Table, Ledger, recount);
-        Inventory = new(storage, Ledger, editor, recount, mender, new ReportBook(storage.Table, time, onDamage), time);
+        var reports = new ReportBook(storage.Table, time, onDamage);
+        var mender = new SiteMender(storage.Table, Ledger, recount, reports, time);
+        Inventory = new(storage, Ledger, editor, recount, mender, reports, time);
         Domains = new(Ledger, Inventory, time);
         Catalogue = new(Ledger, Inventory);
         Rebalances = new(storage.Table, Ledger, editor, wakeUps, time);

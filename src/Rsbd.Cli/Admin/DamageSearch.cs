@@ -98,9 +98,9 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
             return;
         }
 
-        if (row.ToSite() is { } site)
+        if (row.ToSite() is not null)
         {
-            found.Add(Damage.Mendable(damage, () => sites.MendSitesAsync(pool, [site], cancel)));
+            found.Add(Damage.Mendable(damage, () => sites.MendSitesAsync(pool, [row], cancel)));
             return;
         }
 

@@ -76,6 +76,12 @@ internal sealed class Inventory(
                 ? new Change.PutStandings(changed)
                 : null;
 
+        SiteRow SetDamaged(SiteRow row)
+        {
+            var standing = row.Standing?.SetTo(state, time.Now());
+            return row with { State = standing?.State ?? state, Standing = standing };
+        }
+
         async Task SetAllAsync()
         {
             await Task.WhenAll(
@@ -85,7 +91,7 @@ internal sealed class Inventory(
             {
                 await mender.AmendSitesAsync(
                     pool,
-                    isDamaged[true].Select(id => (id, (Func<SiteRow, SiteRow>)(row => row with { State = state }))),
+                    isDamaged[true].Select(id => (id, (Func<SiteRow, SiteRow>)SetDamaged)),
                     cancel
                 );
             }
@@ -126,7 +132,7 @@ internal sealed class Inventory(
         var before = (await ReadAsync(pool, cancel)).Pool;
         SiteOf(before, id);
         var edit = await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
-        await reports.ForgetAsync(pool, id, cancel);
+        await reports.ForgetAsync(pool, [id], cancel);
         return edit;
     }
 
@@ -179,6 +185,7 @@ internal sealed class Inventory(
         var pool = preview.Before.Name;
         var isDamaged = entries.ToLookup(entry => preview.Before.UnreadableSites.ContainsKey(entry.Id));
         var held = preview.Added.Count > 0 ? (await recount.HoldingsAsync(pool, cancel)).BySite : [];
+        await reports.ForgetAsync(pool, [.. preview.Added.Select(site => site.Id).Except(held.Keys)], cancel);
         var imports = isDamaged[false]
             .Chunk(Limits.MaxPlanSites)
             .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk, held)))

@@ -3,14 +3,16 @@ using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
+using Rsbd.Service.Reports;
+using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Admin;
 
 /// <summary>Puts sites' rows and counts right while traffic flows. No step frees capacity that may be in use.</summary>
-internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount recount)
+internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount recount, ReportBook reports, TimeProvider time)
 {
-    /// <summary>Makes each site's use the sum of what is on it, and has every chain rechecked.</summary>
+    /// <summary>Makes each site's use the sum of what is on it, catches up with its reports, and has every chain rechecked.</summary>
     /// <returns>The miscounts that it mended.</returns>
     public async Task<IReadOnlyList<Miscount>> MendCountsAsync(string pool, CancellationToken cancel)
     {
@@ -24,6 +26,7 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
             found ??= [.. count.Miscounts];
             if (!count.Miscounts.Any())
             {
+                await FollowReportsAsync(pool, cancel);
                 return found;
             }
 
@@ -58,14 +61,14 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
         CancellationToken cancel
     )
     {
-        var whole = new List<Site>();
+        var whole = new List<SiteRow>();
         await ReloadAsync(pool, cancel);
         foreach (var (id, amend) in amendments)
         {
             var amended = amend(await SiteRowAsync(pool, id, cancel) with { Id = id });
-            if (amended.ToSite() is { } site)
+            if (amended.ToSite() is not null)
             {
-                whole.Add(site);
+                whole.Add(amended);
             }
             else
             {
@@ -81,19 +84,23 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
     }
 
     /// <summary>Writes sites over their damaged rows, each with the use that its chains account for.</summary>
-    public async Task MendSitesAsync(string pool, IReadOnlyList<Site> sites, CancellationToken cancel)
+    /// <param name="pool">The pool.</param>
+    /// <param name="rows">Rows that have all of a site's values.</param>
+    /// <param name="cancel">Cuts it short.</param>
+    public async Task MendSitesAsync(string pool, IReadOnlyList<SiteRow> rows, CancellationToken cancel)
     {
         // After this no host books anything on them, so what is counted can only be too much, which the last step mends.
         await ReloadAsync(pool, cancel);
         var holdings = await recount.HoldingsAsync(pool, cancel);
-        foreach (var site in sites)
+        foreach (var row in rows)
         {
+            var site = row.ToSite()!;
             var counted = holdings.On(site.Id);
             var mayBeUsed = holdings.IsComplete ? counted : (await SiteRowAsync(pool, site.Id, cancel)).Used ?? site.Size();
             var mended = site.WithLoad(Loads.Max(mayBeUsed, counted));
             await ledger.ChangeAsync(
                 pool,
-                now => now.Pool.Sites.Find(site.Id) is null ? new Change.PutSites([mended]) : null,
+                now => now.Pool.Sites.Find(site.Id) is null ? new Change.MendSite(mended, row.Standing) : null,
                 cancel
             );
         }
@@ -137,6 +144,15 @@ internal sealed class SiteMender(TableClient table, TableLedger ledger, Recount 
         ];
         Site[] sites = [.. corrected.OfType<Site>()];
         return sites.Length > 0 ? new(sites) : null;
+    }
+
+    /// <summary>A report for a site whose row was damaged is recorded, but could not reach the ledger.</summary>
+    private async Task FollowReportsAsync(string pool, CancellationToken cancel)
+    {
+        foreach (var rows in (await reports.AllAsync(pool, cancel).ToListAsync(cancel)).Chunk(Limits.MaxPlanSites))
+        {
+            await ledger.ChangeAsync(pool, now => Watch.Follow(now, rows, time.Now()), cancel);
+        }
     }
 
     private Task<Snapshot?> ReloadAsync(string pool, CancellationToken cancel) =>

@@ -93,12 +93,13 @@ internal static class Decisions
                 ? pool.Catalogue.Refusal(request)
             : request.DryRun ? AsDryRun(decided)
             : decided,
-            RequestAction.Place when stored.UpdatedTo is null && Difference(pool, stored, request) is { } field =>
-                Result.Refusing(
-                    request,
-                    ReasonCodes.IdConflict,
-                    $"This id was already used for a request that differs in {field}. Use a new id."
-                ),
+            RequestAction.Place
+                when stored.UpdatedTo is null
+                    && Difference(pool, stored, ReleasedFields.AsFirstRead(request, stored)) is { } field => Result.Refusing(
+                request,
+                ReasonCodes.IdConflict,
+                $"This id was already used for a request that differs in {field}. Use a new id."
+            ),
             RequestAction.Place when request.DryRun => AsDryRun(current)
                 .Warned(["This id is already decided, so this is its present state."]),
             RequestAction.Renew when stored.IsLive && stored.ExpiresAt is null && request.LeaseSeconds is null => Result.Refusing(

@@ -77,7 +77,9 @@ internal static class Moves
         if (
             !isAsPlanned
             || !move.To.Instances.All(entry =>
-                IsOpen(pool, entry.Site) && stored!.Chain!.Allows(entry.Vnf, pool.Sites.Find(entry.Site)!)
+                IsOpen(pool, entry.Site)
+                && stored!.Chain!.Allows(entry.Vnf, pool.Sites.Find(entry.Site)!)
+                && entry.Count <= pool.Settings.MaxPerSite
             )
         )
         {

@@ -93,6 +93,10 @@ internal sealed record Placement
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Whether it was read from a row that version 1.0 wrote.</summary>
+    [JsonIgnore]
+    public bool IsFromRelease { get; init; }
+
     [JsonIgnore]
     public long Version => UpdatedTo ?? 1;
 

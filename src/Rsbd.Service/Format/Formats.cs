@@ -21,13 +21,7 @@ internal static class Formats
 
     public static int Of(Placement placement) =>
         placement is not { Algorithm: not Algorithm.Joint, UpdatedTo: null, Rejected: null, IsPinned: false, Types: null }
-        || (
-            placement.Chain is { } chain
-            && (
-                chain is not { Selector: null, Near: null }
-                || chain.Vnfs.Any(vnf => vnf is not { Resources.Count: 0, Selector: null, Near: null })
-            )
-        )
+        || (placement.Chain is { } chain && !ReleasedFields.IsPlain(chain))
             ? Latest
             : First;
 }

@@ -59,6 +59,7 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
 
         return read with
         {
+            Placement = read.Placement with { IsFromRelease = row[Columns.Checksum] is null },
             ETag = row.ETag,
             Seq = seq ?? read.LoadsSince,
             Data = row.Data(),

@@ -17,6 +17,9 @@ internal abstract record Change
 
     public sealed record PutSites(IReadOnlyList<Site> Sites) : Change;
 
+    /// <summary>A site is written over its damaged row, with the standing that could still be read there.</summary>
+    public sealed record MendSite(Site Site, Standing? Standing) : Change;
+
     /// <summary>Sites get new standings, and the states that follow from them.</summary>
     /// <param name="Standings">By site.</param>
     /// <param name="Hold">The pool's hold, where that changes with them.</param>

@@ -33,9 +33,9 @@ internal sealed partial record Transaction
     {
         var (types, unreadable) = Pool.Catalogue;
         var added = edit.Added.ToDictionary(type => type.Vnf.Name);
-        var mayHurt = added.Any(type =>
-            unreadable.Contains(type.Key) || (types.TryGetValue(type.Key, out var old) && old.Vnf != type.Value.Vnf)
-        );
+
+        // A type that looks new may be one whose row was damaged or deleted, and chains may use it.
+        var mayHurt = added.Any(type => types.GetValueOrDefault(type.Key)?.Vnf != type.Value.Vnf);
         var head = RecheckIf(mayHurt) with
         {
             SitesEditedAt = _seq,
@@ -81,6 +81,14 @@ internal sealed partial record Transaction
                     Setting = null,
                 }
         );
+    }
+
+    private Transaction WithMended(Change.MendSite mend)
+    {
+        var next = WithSites([mend.Site]);
+        return mend.Standing is { } standing
+            ? next.WithStandings(new Dictionary<string, Standing> { [mend.Site.Id] = standing }, null)
+            : next;
     }
 
     private Transaction WithStandings(IReadOnlyDictionary<string, Standing> standings, Hold? hold)

@@ -68,6 +68,7 @@ internal sealed partial record Transaction(Snapshot Snapshot)
                 }
             ),
             Change.PutSites put => WithSites(put.Sites),
+            Change.MendSite mend => WithMended(mend),
             Change.EditDomains edit => WithDomains(edit),
             Change.EditCatalogue edit => WithCatalogue(edit),
             Change.SetDomain set => WithDomainState(set.Wanted),

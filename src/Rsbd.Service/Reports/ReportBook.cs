@@ -49,7 +49,18 @@ internal sealed class ReportBook(TableClient table, TimeProvider time, Action<Da
             ? silenced
             : row;
 
-    /// <summary>For a site that is removed, so that a later one of its name does not inherit them.</summary>
-    public Task ForgetAsync(string pool, string site, CancellationToken cancel) =>
-        table.DeleteEntityAsync(Keys.Reports(pool), Keys.Encode(site), cancellationToken: cancel);
+    /// <summary>For sites that are removed or new, so that none inherits the reports of an earlier one of its name.</summary>
+    public async Task ForgetAsync(string pool, IReadOnlyList<string> sites, CancellationToken cancel)
+    {
+        if (sites.Count == 0)
+        {
+            return;
+        }
+
+        var stored = await table.InPartitionAsync(Keys.Reports(pool), cancel).Select(row => row.RowKey).ToListAsync(cancel);
+        foreach (var key in stored.Intersect(sites.Select(Keys.Encode)))
+        {
+            await table.DeleteEntityAsync(Keys.Reports(pool), key, cancellationToken: cancel);
+        }
+    }
 }

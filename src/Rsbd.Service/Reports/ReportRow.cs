@@ -89,11 +89,12 @@ internal sealed record ReportRow([property: JsonRequired] string Site)
                 : (heard with { LatestPlain = moment }).Saying(report.IsDown, now);
         }
 
-        // A device is down once none of its connections is left.
+        // A device is down once none of its connections is left. Losing one never brings it back up.
         var connections = Connections.SetItem(module, new(sequence, report.IsDown));
+        var isDown = report.IsDown && (IsDown || connections.Values.All(connection => connection.IsDown));
         return string.CompareOrdinal(sequence, Connections.GetValueOrDefault(module)?.Sequence) <= 0
             ? null
-            : (heard with { Connections = connections }).Saying(connections.Values.All(connection => connection.IsDown), now);
+            : (heard with { Connections = connections }).Saying(isDown, now);
     }
 
     public ReportRow Silenced(DateTime now) => this with { Verdict = new(IsDown: true, Later(now), IsSilence: true) };

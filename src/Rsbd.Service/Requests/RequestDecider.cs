@@ -15,7 +15,12 @@ internal sealed class RequestDecider(TableLedger ledger, GatewayRegister gateway
         {
             var guess = request is { Action: RequestAction.Place, DryRun: false } ? RowGuess.Absent : null;
             var operation = new Operation<Result>((snapshot, stored) => Decide(snapshot?.Pool, stored, request, sentAt));
-            return await ledger.RunAsync(request.Pool, operation with { Id = request.Id, Guess = guess }, cancel);
+            var decided = await ledger.RunAsync(request.Pool, operation with { Id = request.Id, Guess = guess }, cancel);
+
+            // Only an insert tests the guess that the id is new, and a refusal inserts nothing.
+            return guess is not null && request.Types is not null && decided.Answer.Status == Status.Invalid
+                ? await ledger.RunAsync(request.Pool, operation with { Id = request.Id }, cancel)
+                : decided;
         }
 
         // A request that was decided before its gateway was removed still gets that decision.
