@@ -24,7 +24,7 @@ public static class Planner
         };
         return attempt.Plan is not { } plan ? Diagnosis.Explain(problem, model, algorithm, attempt.Failure)
             : problem.Replaced.Count == 0 ? plan
-            : KeepingSearch.Improve(model, algorithm, plan);
+            : LeastDisruption.Improve(model, algorithm, plan);
     }
 
     private static void CheckRunning(Problem problem)

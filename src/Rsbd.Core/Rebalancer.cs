@@ -15,53 +15,55 @@ public static class Rebalancer
         var plans = problem
             .Chains.Select(placed => Plan.Of(placed.Chain, problem.Sites, placed.Instances, placed.Algorithm))
             .ToArray();
-        var space = new Space(problem.Sites, problem.Chains.Select(placed => placed.Chain));
+        var resources = new ResourceIndex(problem.Sites, problem.Chains.Select(placed => placed.Chain));
         var cost = plans.Sum(plan => plan.Cost);
         Mover[] movers =
         [
             .. problem
                 .Chains.Index()
                 .Where(one => MayMove(one.Item, plans[one.Index], problem.Sites))
-                .Select(one => new Mover(space, one.Index, one.Item, plans[one.Index], problem.MaxPerSite)),
+                .Select(one => new Mover(resources, one.Index, one.Item, plans[one.Index], problem.MaxPerSite)),
         ];
         if (movers.Length == 0)
         {
             return new([], cost, cost, cost);
         }
 
-        var pace = new Pace(
-            movers.Length * (Market.Passes * (problem.KeepsRunning ? 2.2 : 1.2) + (5 * Polisher.TriesAChain(movers.Length))),
+        var runs = problem.KeepsRunning ? 2.2 : 1.2;
+        var counter = new ProgressCounter(
+            movers.Length * ((MultiplierMethod.Passes * runs) + (5 * Polisher.TriesAChain(movers.Length))),
             progress,
             cancel
         );
-        var market = new Market(space, movers, new double[space.Slots], pace);
-        var tolls = market.Run(movers);
-        var bound = cost - movers.Sum(mover => mover.Start.Cost) + market.Bound(tolls, movers);
+        var multipliers = new MultiplierMethod(resources, movers, new double[resources.Slots], counter);
+        var tolls = multipliers.Run(movers);
+        var stayingCost = cost - movers.Sum(mover => mover.Start.Cost);
+        var bound = stayingCost + multipliers.Bound(tolls, movers);
         if (problem.MaxMoves == 0)
         {
-            return new([], cost, cost, Math.Min(cost, bound));
+            return new([], cost, cost, bound);
         }
 
         if (problem.KeepsRunning)
         {
-            Array.ForEach(movers, mover => mover.Anchor(new(market.Open, tolls), pace));
-            market = new(space, movers, tolls, pace);
-            tolls = market.Run(movers);
+            Array.ForEach(movers, mover => mover.Anchor(new(multipliers.Open, tolls), counter));
+            multipliers = new(resources, movers, tolls, counter);
+            tolls = multipliers.Run(movers);
         }
 
-        var groups = new Scheduler(space, market, problem.MaxGroupSize, pace).Schedule(movers);
-        groups = Splitter.Split(space, market, new Polisher(space, tolls, problem.MaxGroupSize, pace).Polish(groups, movers));
+        var groups = new Scheduler(resources, multipliers, problem.MaxGroupSize, counter).Schedule(movers);
+        groups = new Polisher(resources, tolls, problem.MaxGroupSize, counter).Polish(groups, movers);
+        groups = Splitter.Split(resources, multipliers, groups);
         if (groups.Sum(group => group.Shifts.Length) > problem.MaxMoves)
         {
-            groups = new MoveLimit(space, movers, problem, pace).Choose(groups);
+            groups = new MoveLimit(resources, movers, problem, counter).Choose(groups);
         }
 
-        var after = cost - groups.Sum(group => group.Saving);
         return new(
             [.. groups.Select(group => Array.ConvertAll(group.Shifts, shift => new Move(shift.Mover.Index, shift.To.Plan)))],
             cost,
-            after,
-            Math.Min(after, bound)
+            cost - groups.Sum(group => group.Saving),
+            bound
         );
     }
 

@@ -14,7 +14,7 @@ internal enum Change
     AnyLabels = 64,
 }
 
-/// <summary>Whether a rejected chain would be within <see cref="Reach"/> after a change. It looks at all of the pool's sites.</summary>
+/// <summary>Whether a rejected chain would pass the <see cref="FeasibilityBound"/> after a change, on all of the pool's sites.</summary>
 internal sealed class WhatIf
 {
     private readonly Algorithm _judge;
@@ -41,10 +41,10 @@ internal sealed class WhatIf
 
     public uint[]? Selected { get; }
 
-    public bool IsWithin(Change change) => ReachAfter(change, _unlimited).IsWithin(_judge);
+    public bool IsWithin(Change change) => BoundAfter(change, _unlimited).AllowsTarget(_judge);
 
     /// <summary>No target is low enough for a chain with a VNF that has nowhere to run.</summary>
-    public bool CanRun(Change change) => ReachAfter(change, _unlimited).CanRun;
+    public bool CanRun(Change change) => BoundAfter(change, _unlimited).CanRun;
 
     /// <summary>Where the empty sites would do if no domain failed: the domain whose failures cost the weakest VNF the most.</summary>
     public FaultDomain? CappingDomain()
@@ -54,9 +54,9 @@ internal sealed class WhatIf
             return null;
         }
 
-        var reach = ReachAfter(Change.Emptied, _unlimited);
+        var reach = BoundAfter(Change.Emptied, _unlimited);
         var alone = PlanningModel.WithoutLimitsOrPrices(Problem with { Sites = new(Problem.Sites) });
-        if (reach.IsWithin(_judge) || !ReachAfter(Change.Emptied, alone).IsWithin(_judge))
+        if (reach.AllowsTarget(_judge) || !BoundAfter(Change.Emptied, alone).AllowsTarget(_judge))
         {
             return null;
         }
@@ -98,7 +98,7 @@ internal sealed class WhatIf
         return tree[Enumerable.Range(0, tree.Count).MaxBy(Blame)];
     }
 
-    private Reach ReachAfter(Change change, PlanningModel model)
+    private FeasibilityBound BoundAfter(Change change, PlanningModel model)
     {
         const Change OfRoom = Change.Emptied | Change.EndlessCapacity | Change.EndlessResources | Change.AllUp;
         var rooms = _rooms.TryGetValue(change & OfRoom, out var known) ? known : _rooms[change & OfRoom] = RoomsAfter(change);

@@ -4,6 +4,7 @@ namespace Rsbd.Core.Exact;
 
 /// <summary>
 /// The cheapest plan, with proof. It starts from PG's plan, and past its budget of work gives the best one found and a bound.
+/// The rules that this folder cites by number are derived in docs/proofs.md.
 /// </summary>
 internal static class ExactPlanner
 {
@@ -27,13 +28,13 @@ internal static class ExactPlanner
         {
             incumbent.Offer(greedy);
         }
-        else if (!new Reach(planning).IsWithin())
+        else if (!new FeasibilityBound(planning).AllowsTarget())
         {
             return (incumbent, Failure.Proven);
         }
         else
         {
-            incumbent.Tighten();
+            incumbent.TightenCutoff();
             if (greedy.IsTooLarge && Compact(planning) is { } compact)
             {
                 incumbent.Offer(compact);
@@ -42,15 +43,10 @@ internal static class ExactPlanner
 
         if (!incumbent.IsProven)
         {
-            Search.Run(model, incumbent, greedy, work);
+            ProductSearch.Run(model, incumbent, greedy, work);
         }
 
-        return (
-            incumbent,
-            incumbent.IsProven ? Failure.Proven
-            : incumbent.SawTooLarge || greedy.IsTooLarge ? Failure.TooLarge
-            : Failure.GaveUp
-        );
+        return (incumbent, incumbent.FailureOf(greedy.IsTooLarge));
     }
 
     /// <summary>The incumbent's plan, with what is proven of it.</summary>
@@ -60,7 +56,7 @@ internal static class ExactPlanner
         plan.Optimal = incumbent.IsProven;
         plan.LowerBound = incumbent.IsProven
             ? plan.Cost
-            : model.Start.ToPlan().Cost + Math.Max(incumbent.LowerBound, SimpleBound(model));
+            : model.Start.ToPlan().Cost + Math.Max(incumbent.LowerBound, RateBound(model));
         return new(plan);
     }
 
@@ -71,9 +67,10 @@ internal static class ExactPlanner
         PgPlanner.Persisted(planning.WithPrices(site => 1 + site.Down)) is { Succeeded: true } blind ? blind.Draft : null;
 
     /// <summary>
-    /// For a search that ran out before its first bound: each VNF buys the gain it lacks at the best rate on offer.
+    /// Rule 3, for a search that ran out before its first bound. No instance gains more than a site's first, so a VNF that lacks
+    /// gain costs ≥ min over e of price(e)·max(1, lacking / gain(e, 1)).
     /// </summary>
-    private static double SimpleBound(SearchModel model)
+    private static double RateBound(SearchModel model)
     {
         var sum = 0.0;
         for (var k = 0; k < model.Count; k++)
@@ -91,6 +88,6 @@ internal static class ExactPlanner
             sum += least;
         }
 
-        return sum * (1 - 1e-9);
+        return sum * (1 - Tolerance.EqualCost);
     }
 }

@@ -35,28 +35,28 @@ internal static class JointPlanner
         {
             incumbent.Offer(picks);
         }
-        else if (!new Reach(planning).IsWithin(Algorithm.Joint))
+        else if (!new FeasibilityBound(planning).AllowsTarget(Algorithm.Joint))
         {
             return new(null, Failure.Proven);
         }
 
-        incumbent.Tighten();
+        incumbent.TightenCutoff();
         JointSearch.Run(model, risk, incumbent, work, anyPlanWillDo);
         if (!incumbent.IsProven && failure != Failure.TooLarge && !(anyPlanWillDo && incumbent.Picks is not null))
         {
-            Guess(model, incumbent, steps * 4 / 10);
+            Bisect(model, incumbent, steps * 4 / 10);
         }
 
-        return incumbent.Picks is not null ? ExactPlanner.Finish(model, incumbent, Algorithm.Joint)
-            : incumbent.IsProven ? new(null, Failure.Proven)
-            : new(null, incumbent.SawTooLarge || failure == Failure.TooLarge ? Failure.TooLarge : Failure.GaveUp);
+        return incumbent.Picks is null
+            ? new(null, incumbent.FailureOf(failure == Failure.TooLarge))
+            : ExactPlanner.Finish(model, incumbent, Algorithm.Joint);
     }
 
     /// <summary>
-    /// The product overstates a chain's downtime by a factor of 1 up to its length. So this looks, by halving, for the loosest
-    /// target at which the plan of <c>exact</c> still meets the real one.
+    /// The product overstates a chain's downtime by a factor of 1 up to its length. So this looks, by bisection, for the
+    /// loosest target at which the plan of <c>exact</c> still meets the real one. It finds plans, and proves nothing.
     /// </summary>
-    private static void Guess(SearchModel model, Incumbent incumbent, long steps)
+    private static void Bisect(SearchModel model, Incumbent incumbent, long steps)
     {
         var problem = model.Planning.Problem;
         var safe = 1.0;
@@ -65,7 +65,7 @@ internal static class JointPlanner
         for (var guess = 0; guess < guesses; guess++)
         {
             var factor = Math.Sqrt(safe * tooLoose);
-            var target = Math.Max(Math.Pow(problem.Chain.Target, factor), 1e-300);
+            var target = Math.Max(Math.Pow(problem.Chain.Target, factor), double.Epsilon);
             var looser = new SearchModel(model.Planning.For(problem with { Chain = problem.Chain.WithTarget(target) }));
             var picks = ExactPlanner.Find(looser, Work.For(problem, steps / Guesses)).Incumbent.Picks;
             if (picks is null || double.IsFinite(incumbent.Offer(picks)))

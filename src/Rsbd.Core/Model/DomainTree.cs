@@ -37,6 +37,7 @@ internal sealed class DomainTree
         }
 
         SitesInOrder = [.. Enumerable.Range(0, sites.Length).OrderBy(e => _ofSite[e])];
+        DownAlone = [.. sites.Select((site, e) => Factor(e, site.Down, []))];
         LeastDown = Factor([.. SitesInOrder.Select(e => new SiteFactor(_ofSite[e], 0))], []);
     }
 
@@ -44,6 +45,9 @@ internal sealed class DomainTree
 
     /// <summary>The sites' positions, in order of their domains.</summary>
     public int[] SitesInOrder { get; }
+
+    /// <summary>For each site, the chance that it or a domain around it is down.</summary>
+    public double[] DownAlone { get; }
 
     /// <summary>The chance that the domains alone take every site down. No plan does better.</summary>
     public double LeastDown { get; }

@@ -16,10 +16,11 @@ internal sealed class PlanningModel
     /// <summary>Null where the room is what the sites have free.</summary>
     private readonly Rooms? _rooms;
 
-    private PriceOrder?[]? _orders;
+    /// <summary>Models with the same prices share it.</summary>
+    private readonly PriceOrder?[] _orders;
     private Draft? _start;
 
-    private PlanningModel(Problem problem, uint[]? allowed, double[]? prices, Rooms? rooms = null)
+    private PlanningModel(Problem problem, uint[]? allowed, double[]? prices, Rooms? rooms = null, PriceOrder?[]? orders = null)
     {
         Problem = problem;
         Chain = problem.Chain;
@@ -28,6 +29,7 @@ internal sealed class PlanningModel
         _allowed = allowed;
         _prices = prices;
         _rooms = rooms;
+        _orders = orders ?? new PriceOrder[prices is null ? 1 : Chain.Vnfs.Length];
     }
 
     /// <summary>The problem, without the sites that no VNF may use.</summary>
@@ -86,11 +88,11 @@ internal sealed class PlanningModel
     public static PlanningModel WithoutLimitsOrPrices(Problem problem) => new(problem, null, null);
 
     /// <summary>The model of a problem that differs only in its target, its rules or what is in use.</summary>
-    public PlanningModel For(Problem problem) => new(problem, _allowed, _prices, _rooms);
+    public PlanningModel For(Problem problem) => new(problem, _allowed, _prices, _rooms, _orders);
 
     /// <summary>The model with other running instances, and other room beside them.</summary>
     public PlanningModel With(IReadOnlyList<Instances> running, Rooms rooms) =>
-        new(Problem with { Running = running }, _allowed, _prices, rooms);
+        new(Problem with { Running = running }, _allowed, _prices, rooms, _orders);
 
     /// <summary>A model whose limits, prices and room are all given, and not read from the sites.</summary>
     public static PlanningModel Given(Problem problem, uint[] allowed, double[] prices, Rooms rooms) =>
@@ -113,11 +115,7 @@ internal sealed class PlanningModel
     /// <summary>One VNF's price on each site. Empty where prices are plain.</summary>
     public ReadOnlySpan<double> Prices(int v) => _prices is null ? [] : _prices.AsSpan(v * Sites.Count, Sites.Count);
 
-    public PriceOrder ByPrice(int v)
-    {
-        _orders ??= new PriceOrder[_prices is null ? 1 : Chain.Vnfs.Length];
-        return _prices is null ? _orders[0] ??= new(Sites.ByPrice) : _orders[v] ??= new(Prices(v));
-    }
+    public PriceOrder ByPrice(int v) => _prices is null ? _orders[0] ??= new(Sites.ByPrice) : _orders[v] ??= new(Prices(v));
 
     /// <summary>How many new instances a site's labels, its position and δ allow, whatever its room.</summary>
     public int Permitted(int v, int e) => Allows(v, e) ? Math.Max(0, Problem.MaxPerSite - Start.Counts(v)[e]) : 0;

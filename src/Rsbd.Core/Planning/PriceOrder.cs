@@ -2,7 +2,7 @@ namespace Rsbd.Core;
 
 /// <summary>
 /// The sites' positions, cheapest first for one VNF. Few are ever wanted, so an order of its own is sorted only as far as
-/// it is read.
+/// it is read. Like sites come in the same order for every VNF, which rule 11 of docs/proofs.md needs.
 /// </summary>
 internal sealed class PriceOrder
 {
@@ -31,10 +31,24 @@ internal sealed class PriceOrder
         {
             while (_unsorted is not null && rank >= Count - _unsorted.Count)
             {
-                _sorted[Count - _unsorted.Count] = _unsorted.Dequeue();
+                TakeNextPrice(_unsorted);
             }
 
             return _sorted[rank];
         }
+    }
+
+    /// <summary>A heap gives equal prices in no fixed order, so they are taken together and sorted by position.</summary>
+    private void TakeNextPrice(PriorityQueue<int, double> unsorted)
+    {
+        var first = Count - unsorted.Count;
+        var end = first;
+        unsorted.TryPeek(out _, out var price);
+        while (unsorted.TryPeek(out _, out var next) && next == price)
+        {
+            _sorted[end++] = unsorted.Dequeue();
+        }
+
+        _sorted.AsSpan(first..end).Sort();
     }
 }

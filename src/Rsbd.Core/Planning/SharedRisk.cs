@@ -1,9 +1,9 @@
 namespace Rsbd.Core;
 
 /// <summary>
-/// A lower bound on a chain's true chance of being down that is nearly a sum over its VNFs. A VNF is down because all of its
-/// sites are, which other VNFs may share, or else because of its own software, which they cannot. So the chain is down at
-/// least as often as any VNF's sites are, plus every VNF's own part.
+/// Rule 17 of docs/proofs.md: a lower bound on a chain's true chance of being down that is nearly a sum over its VNFs. A VNF is
+/// down because all of its sites are, which other VNFs may share, or else because of its own software, which they cannot. So in
+/// a plan that meets its target, down(chain) ≥ max hardware(v) + Σ own(v).
 /// </summary>
 internal static class SharedRisk
 {

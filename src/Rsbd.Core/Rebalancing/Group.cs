@@ -4,7 +4,7 @@ namespace Rsbd.Core.Rebalancing;
 internal sealed class Group(IEnumerable<Shift> shifts)
 {
     /// <summary>A saving below this share of the chains' cost is not worth a restart, and may be only rounding.</summary>
-    private const double LeastSaving = 1e-6;
+    public const double LeastSaving = 1e-6;
 
     public Shift[] Shifts { get; } = [.. shifts];
 
@@ -19,13 +19,13 @@ internal sealed class Group(IEnumerable<Shift> shifts)
         new(movers.Where(mover => mover.Moves).Select(mover => new Shift(mover, mover.End)));
 
     /// <summary>Its chains, and the sites that they leave or enter.</summary>
-    public int SizeIn(Space space)
+    public int SizeIn(ResourceIndex resources)
     {
         var sites = new HashSet<int>();
         foreach (var shift in Shifts)
         {
-            Array.ForEach(shift.Mover.Start.Uses, use => sites.Add(space.SiteOf(use.Slot)));
-            Array.ForEach(shift.To.Uses, use => sites.Add(space.SiteOf(use.Slot)));
+            Array.ForEach(shift.Mover.Start.Uses, use => sites.Add(resources.SiteOf(use.Slot)));
+            Array.ForEach(shift.To.Uses, use => sites.Add(resources.SiteOf(use.Slot)));
         }
 
         return sites.Count + Shifts.Sum(shift => shift.Mover.Placed.Size);

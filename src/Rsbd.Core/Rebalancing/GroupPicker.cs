@@ -1,7 +1,7 @@
 namespace Rsbd.Core.Rebalancing;
 
 /// <summary>Chooses the chains to move next: those whose intents, taken together, come closest to fitting and to paying.</summary>
-internal sealed class GroupPicker(Space space, Market market)
+internal sealed class GroupPicker(ResourceIndex resources, MultiplierMethod multipliers)
 {
     // Against the worth of what a group overfills, these weigh what it loses, what it saves, and each site that it touches. It
     // should not save much, since later groups need savers too.
@@ -16,7 +16,7 @@ internal sealed class GroupPicker(Space space, Market market)
     {
         var open = candidates.Select(mover => new Shift(mover, mover.Intent)).ToList();
         var left = Array.ConvertAll(room, free => Math.Max(0, free));
-        var isTouched = new bool[space.Sites.Count];
+        var isTouched = new bool[resources.Sites.Count];
         var usualCost = Math.Max(double.Epsilon, open.Average(shift => shift.Mover.Start.Cost));
         var picked = new List<Mover>();
         var saving = 0.0;
@@ -25,10 +25,10 @@ internal sealed class GroupPicker(Space space, Market market)
 
         int SizeOf(Shift shift) =>
             shift.Mover.Placed.Size
-            + shift.Change.Count(use => use.Slot % space.Dimensions == 0 && !isTouched[space.SiteOf(use.Slot)]);
+            + shift.Change.Count(use => use.Slot % resources.Dimensions == 0 && !isTouched[resources.SiteOf(use.Slot)]);
         double Score(Shift shift) =>
             (
-                market.Overflow(shift, left)
+                multipliers.Overflow(shift, left)
                 + Imbalance(saving + shift.Saving)
                 - Imbalance(saving)
                 + (SiteWeight * usualCost * (SizeOf(shift) - 1))
@@ -44,7 +44,7 @@ internal sealed class GroupPicker(Space space, Market market)
             foreach (var (slot, amount) in best.Change)
             {
                 left[slot] -= amount;
-                isTouched[space.SiteOf(slot)] = true;
+                isTouched[resources.SiteOf(slot)] = true;
             }
         }
 

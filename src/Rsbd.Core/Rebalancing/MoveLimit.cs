@@ -1,9 +1,9 @@
 namespace Rsbd.Core.Rebalancing;
 
 /// <summary>Spends a limited number of moves on the best whole groups: those of a full schedule, and chains that save by themselves.</summary>
-internal sealed class MoveLimit(Space space, IReadOnlyList<Mover> movers, RebalanceProblem problem, Pace pace)
+internal sealed class MoveLimit(ResourceIndex resources, IReadOnlyList<Mover> movers, RebalanceProblem problem, ProgressCounter counter)
 {
-    private readonly double[] _noTolls = new double[space.Slots];
+    private readonly double[] _noTolls = new double[resources.Slots];
 
     /// <summary>The best saving for each move can leave too few for a large group, so the largest saving is tried too.</summary>
     public List<Group> Choose(List<Group> schedule) =>
@@ -15,7 +15,7 @@ internal sealed class MoveLimit(Space space, IReadOnlyList<Mover> movers, Rebala
 
     private List<Group> Greedily(List<Group> schedule, Func<Group, double> merit)
     {
-        var room = space.Room();
+        var room = resources.Room();
         var open = schedule.ToList();
         var alone = movers.ToDictionary(mover => mover, mover => Alone(mover, room));
         var chosen = new List<Group>();
@@ -41,14 +41,14 @@ internal sealed class MoveLimit(Space space, IReadOnlyList<Mover> movers, Rebala
 
     private Group? Alone(Mover mover, long[] room)
     {
-        pace.Tick();
+        counter.Tick();
         mover.Start.GiveBack(room);
-        var layout = mover.Plan(new(room, _noTolls, Polisher.TieBreak));
+        var candidate = mover.Plan(new(room, _noTolls, Polisher.TieBreak));
         mover.Start.Take(room);
         return
-            layout is not null
-            && new Group([new(mover, layout)]) is { Pays: true } group
-            && group.SizeIn(space) <= problem.MaxGroupSize
+            candidate is not null
+            && new Group([new(mover, candidate)]) is { Pays: true } group
+            && group.SizeIn(resources) <= problem.MaxGroupSize
             ? group
             : null;
     }

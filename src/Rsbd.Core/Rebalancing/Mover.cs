@@ -9,21 +9,21 @@ internal sealed class Mover
     private const long GuessSteps = ExactPlanner.Steps / 300;
     private const long BoundSteps = ExactPlanner.Steps / 10;
 
-    private readonly Space _space;
+    private readonly ResourceIndex _resources;
     private readonly TolledPlanner _planner;
     private readonly Plan _present;
 
     /// <summary>The instances that must stay where they are.</summary>
     private Instances[] _anchors = [];
 
-    public Mover(Space space, int index, PlacedChain placed, Plan present, int maxPerSite)
+    public Mover(ResourceIndex resources, int index, PlacedChain placed, Plan present, int maxPerSite)
     {
-        _space = space;
-        _planner = new(space, placed, maxPerSite);
+        _resources = resources;
+        _planner = new(resources, placed, maxPerSite);
         _present = present;
         Index = index;
         Placed = placed;
-        Start = LayoutOf(present);
+        Start = CandidateOf(present);
         Intent = Start;
         End = Start;
     }
@@ -33,13 +33,13 @@ internal sealed class Mover
     public PlacedChain Placed { get; }
 
     /// <summary>Where it is now.</summary>
-    public Layout Start { get; private set; }
+    public Candidate Start { get; private set; }
 
-    /// <summary>Where it would like to be, at the <see cref="Market"/>'s tolls.</summary>
-    public Layout Intent { get; set; }
+    /// <summary>Where it would like to be, at the present tolls.</summary>
+    public Candidate Intent { get; set; }
 
     /// <summary>Where the rebalance leaves it.</summary>
-    public Layout End { get; set; }
+    public Candidate End { get; set; }
 
     public bool Moves => End != Start;
 
@@ -49,32 +49,36 @@ internal sealed class Mover
     public IEnumerable<(int Dimension, long Amount)> Needs =>
         Enumerable.Range(0, Placed.Chain.Vnfs.Length).SelectMany(_planner.NeedsOf);
 
-    /// <summary>A cheap layout, or null where none is found.</summary>
-    public Layout? Plan(Offer offer) =>
+    /// <summary>A cheap candidate, or null where none is found.</summary>
+    public Candidate? Plan(Offer offer) =>
         _planner.Guess(offer, _anchors, (Moves ? End : Intent).Plan, GuessSteps) is not { } plan ? null
         : plan.Instances.SequenceEqual(_present.Instances) ? Start
-        : LayoutOf(plan);
+        : CandidateOf(plan);
 
-    /// <summary>No layout costs less at the offer's tolls. The room must hold the present one, which counts even past δ.</summary>
-    public double LeastCost(Offer offer) =>
-        _planner.Search(offer, BoundSteps) is { } plan
-            ? Math.Min(
-                Start.CostAt(offer.Tolls),
-                plan.Optimal == true ? LayoutOf(plan).CostAt(offer.Tolls) : plan.LowerBound!.Value
-            )
-            : 0;
+    /// <summary>No candidate costs less at the offer's tolls. The room must hold the present one, which counts even past δ.</summary>
+    public double LeastCost(Offer offer)
+    {
+        if (_planner.Search(offer, BoundSteps) is not { } plan)
+        {
+            return 0;
+        }
+
+        // A proven plan's own bound is its cost without the tolls.
+        var least = plan.Optimal == true ? CandidateOf(plan).CostAt(offer.Tolls) : plan.LowerBound!.Value;
+        return Math.Min(Start.CostAt(offer.Tolls), least);
+    }
 
     /// <summary>From now on each VNF keeps one instance where it is: that which costs least to keep, taking the VNFs in turn.</summary>
-    public void Anchor(Offer offer, Pace pace)
+    public void Anchor(Offer offer, ProgressCounter counter)
     {
         double CostKeeping(Instances[] anchors)
         {
-            pace.Tick();
-            var taken = new Layout(_present, UsesOf(anchors), 0);
+            counter.Tick();
+            var taken = new Candidate(_present, UsesOf(anchors), 0);
             taken.Take(offer.Room);
             var plan = _planner.Guess(offer, anchors, Intent.Plan, GuessSteps);
             taken.GiveBack(offer.Room);
-            return plan is null ? double.PositiveInfinity : LayoutOf(plan).CostAt(offer.Tolls);
+            return plan is null ? double.PositiveInfinity : CandidateOf(plan).CostAt(offer.Tolls);
         }
 
         Instances[] chosen = [];
@@ -84,12 +88,12 @@ internal sealed class Mover
         }
 
         _anchors = chosen;
-        Start = LayoutOf(_present);
+        Start = CandidateOf(_present);
         Intent = Start;
         End = Start;
     }
 
-    private Layout LayoutOf(Plan plan)
+    private Candidate CandidateOf(Plan plan)
     {
         var moved = plan
             .Instances.Where(entry => !_present.Instances.Any(old => old.Vnf == entry.Vnf && old.Site == entry.Site))
@@ -106,7 +110,7 @@ internal sealed class Mover
         var uses = new Dictionary<int, long>();
         foreach (var (v, id, count) in instances)
         {
-            var first = _space.Sites.IndexOf(id) * _space.Dimensions;
+            var first = _resources.Sites.IndexOf(id) * _resources.Dimensions;
             foreach (var (dimension, amount) in _planner.NeedsOf(v))
             {
                 uses[first + dimension] = uses.GetValueOrDefault(first + dimension) + (amount * count);

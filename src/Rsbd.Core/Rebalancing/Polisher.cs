@@ -4,10 +4,10 @@ namespace Rsbd.Core.Rebalancing;
 /// Lowers the true cost of a schedule, group by group: a few chains at a time give up their room, and are planned again in another
 /// order. They may use only the room that is free after their group and after every later one, so those groups still fit.
 /// </summary>
-internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pace pace)
+internal sealed class Polisher(ResourceIndex resources, double[] tolls, int maxGroupSize, ProgressCounter counter)
 {
     /// <summary>A loyalty that breaks a tie between plans in favour of staying, and does no more.</summary>
-    public const double TieBreak = 1e-7;
+    public const double TieBreak = Group.LeastSaving / 10;
 
     private const int MostAtOnce = 4;
 
@@ -17,7 +17,7 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
     /// <summary>A try pays between this share of the tolls and all of them.</summary>
     private const double LeastShare = 0.7;
 
-    private readonly double[] _noTolls = new double[space.Slots];
+    private readonly double[] _noTolls = new double[resources.Slots];
     private readonly Random _random = new(1);
 
     /// <summary>A small pool gets more tries for each chain, since there one gap left on a site weighs more.</summary>
@@ -27,7 +27,7 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
     /// <param name="movers">All the chains.</param>
     public List<Group> Polish(List<Group> groups, IReadOnlyList<Mover> movers)
     {
-        var after = space.Room();
+        var after = resources.Room();
         groups.ForEach(group => group.Make(after));
 
         // From the last group back, the least that is free from each one on.
@@ -57,7 +57,7 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
     /// <summary>Moves each chain that can still save something by itself.</summary>
     private List<Group> Singles(List<Group> before, IReadOnlyList<Mover> movers)
     {
-        var room = space.Room();
+        var room = resources.Room();
         var singles = new List<Group>();
         before.ForEach(group => group.Make(room));
         for (var count = -1; count < singles.Count;)
@@ -65,7 +65,10 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
             count = singles.Count;
             foreach (var mover in movers.Where(mover => !mover.Moves))
             {
-                singles.AddRange(TryAgain([mover], [mover], room, _noTolls) ? [Group.Of([mover])] : []);
+                if (TryAgain([mover], [mover], room, _noTolls))
+                {
+                    singles.Add(Group.Of([mover]));
+                }
             }
         }
 
@@ -94,12 +97,11 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
     private bool TryAgain(Mover[] few, Mover[] members, long[] room, double[] paid)
     {
         var before = Array.ConvertAll(few, mover => mover.End);
-        Array.ForEach(before, layout => layout.GiveBack(room));
+        Array.ForEach(before, candidate => candidate.GiveBack(room));
         var placed = 0;
-        while (
-            placed < few.Length
-            && Replan(few[placed], placed < few.Length - 1 ? new(room, paid, Market.Loyalty) : new(room, _noTolls, TieBreak))
-        )
+        var tolled = new Offer(room, paid, MultiplierMethod.Loyalty);
+        var free = new Offer(room, _noTolls, TieBreak);
+        while (placed < few.Length && Replan(few[placed], placed < few.Length - 1 ? tolled : free))
         {
             placed++;
         }
@@ -107,7 +109,7 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
         foreach (var mover in placed == few.Length ? few[..^1] : [])
         {
             mover.End.GiveBack(room);
-            if (!Replan(mover, new(room, _noTolls, TieBreak)))
+            if (!Replan(mover, free))
             {
                 mover.End.Take(room);
             }
@@ -115,7 +117,7 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
 
         if (
             placed == few.Length
-            && few.Sum(mover => mover.End.Cost) < before.Sum(layout => layout.Cost) * (1 - 1e-6)
+            && few.Sum(mover => mover.End.Cost) < before.Sum(candidate => candidate.Cost) * (1 - Group.LeastSaving)
             && CanBeMade(Group.Of(members))
         )
         {
@@ -123,27 +125,27 @@ internal sealed class Polisher(Space space, double[] tolls, int maxGroupSize, Pa
         }
 
         Array.ForEach(few[..placed], mover => mover.End.GiveBack(room));
-        foreach (var (mover, layout) in few.Zip(before))
+        foreach (var (mover, candidate) in few.Zip(before))
         {
-            mover.End = layout;
-            layout.Take(room);
+            mover.End = candidate;
+            candidate.Take(room);
         }
 
         return false;
     }
 
-    private bool CanBeMade(Group group) => group.Pays && group.SizeIn(space) <= maxGroupSize;
+    private bool CanBeMade(Group group) => group.Pays && group.SizeIn(resources) <= maxGroupSize;
 
     private bool Replan(Mover mover, Offer offer)
     {
-        pace.Tick();
-        if (mover.Plan(offer) is not { } layout)
+        counter.Tick();
+        if (mover.Plan(offer) is not { } candidate)
         {
             return false;
         }
 
-        mover.End = layout;
-        layout.Take(offer.Room);
+        mover.End = candidate;
+        candidate.Take(offer.Room);
         return true;
     }
 }

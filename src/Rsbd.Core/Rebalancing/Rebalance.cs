@@ -13,7 +13,9 @@ public sealed class Rebalance
         Groups = groups;
         CostBefore = costBefore;
         CostAfter = costAfter;
-        LowerBound = lowerBound;
+
+        // Only rounding is hidden: a bound that is really above the cost is a fault, and must show.
+        LowerBound = Math.Abs(lowerBound - costAfter) <= costAfter * Tolerance.EqualCost ? costAfter : lowerBound;
     }
 
     /// <summary>

@@ -2,9 +2,9 @@ namespace Rsbd.Core.Rebalancing;
 
 /// <summary>
 /// Turns the chains' intents into groups that can really be made, one after another. A group's chains give up their room together,
-/// and are planned in turn in what is then free, at the market's tolls. The other chains' intents adapt to what they took.
+/// and are planned in turn in what is then free, at the tolls. The other chains' intents adapt to what they took.
 /// </summary>
-internal sealed class Scheduler(Space space, Market market, int maxGroupSize, Pace pace)
+internal sealed class Scheduler(ResourceIndex resources, MultiplierMethod multipliers, int maxGroupSize, ProgressCounter counter)
 {
     /// <summary>A chain that has been in this many groups that failed stays where it is.</summary>
     private const int MostTries = 3;
@@ -12,14 +12,14 @@ internal sealed class Scheduler(Space space, Market market, int maxGroupSize, Pa
     /// <summary>Chains may be planned onto other sites than they intend, so a group is picked a little smaller than it may be.</summary>
     private const double PickedShare = 0.9;
 
-    /// <summary>The market adapts each time that this share of the chains has been tried.</summary>
+    /// <summary>The tolls adapt each time that this share of the chains has been tried.</summary>
     private const double AdaptingShare = 0.25;
 
     /// <summary>A group is picked from no more chains than this, which keeps the work in step with their number.</summary>
     private const int MostCandidates = 1000;
 
-    private readonly long[] _room = space.Room();
-    private readonly GroupPicker _picker = new(space, market);
+    private readonly long[] _room = resources.Room();
+    private readonly GroupPicker _picker = new(resources, multipliers);
 
     public List<Group> Schedule(IReadOnlyList<Mover> movers)
     {
@@ -31,14 +31,17 @@ internal sealed class Scheduler(Space space, Market market, int maxGroupSize, Pa
         )
         {
             var members = _picker.Pick(candidates, _room, (int)(maxGroupSize * PickedShare));
-            var group = Plan(members);
-            groups.AddRange(group is null ? [] : [group]);
-            group?.Make(_room);
+            if (Plan(members) is { } group)
+            {
+                groups.Add(group);
+                group.Make(_room);
+            }
+
             foreach (var mover in members.Count > 0 ? members : [.. candidates])
             {
                 if (mover.Moves || ++pending[mover] == MostTries)
                 {
-                    market.Settle(mover);
+                    multipliers.Settle(mover);
                     pending.Remove(mover);
                 }
             }
@@ -46,7 +49,7 @@ internal sealed class Scheduler(Space space, Market market, int maxGroupSize, Pa
             sincePass += members.Count;
             if (sincePass >= pending.Count * AdaptingShare)
             {
-                market.Adapt(pending.Keys);
+                multipliers.Adapt(pending.Keys);
                 sincePass = 0;
             }
         }
@@ -60,7 +63,7 @@ internal sealed class Scheduler(Space space, Market market, int maxGroupSize, Pa
         for (var count = members.Count; count > 0; count -= 1 + (count / 8))
         {
             var group = PlanInTurn(members[..count]);
-            if (group is { Pays: true } && group.SizeIn(space) <= maxGroupSize && group.Fits(_room))
+            if (group is { Pays: true } && group.SizeIn(resources) <= maxGroupSize && group.Fits(_room))
             {
                 return group;
             }
@@ -93,14 +96,14 @@ internal sealed class Scheduler(Space space, Market market, int maxGroupSize, Pa
 
         foreach (var mover in misfits)
         {
-            pace.Tick();
-            if (mover.Plan(new(room, market.Tolls, Market.Loyalty)) is not { } layout)
+            counter.Tick();
+            if (mover.Plan(new(room, multipliers.Tolls, MultiplierMethod.Loyalty)) is not { } candidate)
             {
                 return null;
             }
 
-            mover.End = layout;
-            layout.Take(room);
+            mover.End = candidate;
+            candidate.Take(room);
         }
 
         return Group.Of(members);

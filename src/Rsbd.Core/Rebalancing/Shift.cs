@@ -1,11 +1,11 @@
 namespace Rsbd.Core.Rebalancing;
 
 /// <summary>A chain's move from where it is.</summary>
-internal sealed class Shift(Mover mover, Layout to)
+internal sealed class Shift(Mover mover, Candidate to)
 {
     public Mover Mover => mover;
 
-    public Layout To => to;
+    public Candidate To => to;
 
     public double Saving => Mover.Start.Cost - To.Cost;
 

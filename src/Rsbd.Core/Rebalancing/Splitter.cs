@@ -6,14 +6,14 @@ namespace Rsbd.Core.Rebalancing;
 /// </summary>
 internal static class Splitter
 {
-    public static List<Group> Split(Space space, Market market, List<Group> groups)
+    public static List<Group> Split(ResourceIndex resources, MultiplierMethod multipliers, List<Group> groups)
     {
-        var room = space.Room();
+        var room = resources.Room();
         var parts = new List<Group>();
         foreach (var group in groups)
         {
             var rest = group;
-            while (FirstPart(rest, room, market) is { } part)
+            while (FirstPart(rest, room, multipliers) is { } part)
             {
                 parts.Add(part);
                 part.Make(room);
@@ -28,10 +28,10 @@ internal static class Splitter
     }
 
     /// <summary>The part that saves most for each move, of those that leave a rest that can follow it.</summary>
-    private static Group? FirstPart(Group group, long[] room, Market market) =>
+    private static Group? FirstPart(Group group, long[] room, MultiplierMethod multipliers) =>
         group
             .Shifts.Where(seed => seed.Saving > 0)
-            .Select(seed => Around(seed, group, room, market))
+            .Select(seed => Around(seed, group, room, multipliers))
             .OfType<Group>()
             .Where(part => part.Pays && CanFollow(new(group.Shifts.Except(part.Shifts)), part, room))
             .MaxBy(part => part.Saving / part.Shifts.Length);
@@ -46,7 +46,7 @@ internal static class Splitter
 
     /// <summary>A move, and those that make room for it.</summary>
     /// <returns>Null where no one move would lessen what is overfull.</returns>
-    private static Group? Around(Shift seed, Group group, long[] room, Market market)
+    private static Group? Around(Shift seed, Group group, long[] room, MultiplierMethod multipliers)
     {
         var left = Array.ConvertAll(room, free => Math.Max(0, free));
         var chosen = new List<Shift>();
@@ -55,8 +55,8 @@ internal static class Splitter
             next is not null;
             next = group
                     .Shifts.Except(chosen)
-                    .Where(shift => market.Overflow(shift, left) < 0)
-                    .MinBy(shift => market.Overflow(shift, left))
+                    .Where(shift => multipliers.Overflow(shift, left) < 0)
+                    .MinBy(shift => multipliers.Overflow(shift, left))
         )
         {
             chosen.Add(next);

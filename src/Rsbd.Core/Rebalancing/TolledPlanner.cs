@@ -14,7 +14,7 @@ internal sealed class TolledPlanner
     /// <summary>The most new sites that a guess shows one VNF.</summary>
     private const int MostShown = 12;
 
-    private readonly Space _space;
+    private readonly ResourceIndex _resources;
     private readonly PlacedChain _placed;
     private readonly int _maxPerSite;
     private readonly int[] _dimensions;
@@ -27,17 +27,17 @@ internal sealed class TolledPlanner
     private readonly int _rivals;
     private int _guesses;
 
-    public TolledPlanner(Space space, PlacedChain placed, int maxPerSite)
+    public TolledPlanner(ResourceIndex resources, PlacedChain placed, int maxPerSite)
     {
-        var allowed = Eligibility.ByLabels(placed.Chain, space.Sites, Eligibility.ByDistance(placed.Chain, space.Sites));
-        _space = space;
+        var allowed = Eligibility.ByLabels(placed.Chain, resources.Sites, Eligibility.ByDistance(placed.Chain, resources.Sites));
+        _resources = resources;
         _placed = placed;
         _maxPerSite = maxPerSite;
-        _dimensions = space.DimensionsOf(placed.Chain);
+        _dimensions = resources.DimensionsOf(placed.Chain);
         _needs = new(placed.Chain, Array.Empty<long>());
-        _usable = allowed is null ? space.ByReliability : Array.FindAll(space.ByReliability, e => allowed[e] != 0);
+        _usable = allowed is null ? resources.ByReliability : Array.FindAll(resources.ByReliability, e => allowed[e] != 0);
         _allowed = allowed is null ? null : Array.ConvertAll(_usable, e => allowed[e]);
-        _present = [.. placed.Instances.Select(entry => (entry.Vnf, space.Sites.IndexOf(entry.Site)))];
+        _present = [.. placed.Instances.Select(entry => (entry.Vnf, resources.Sites.IndexOf(entry.Site)))];
         _rivals = Math.Max(2, placed.Instances.CountBy(entry => entry.Vnf).Max(vnf => vnf.Value));
     }
 
@@ -74,7 +74,7 @@ internal sealed class TolledPlanner
 
         foreach (var (v, id, _) in last.Instances.Concat(_placed.Instances))
         {
-            Show(v, _space.Sites.IndexOf(id));
+            Show(v, _resources.Sites.IndexOf(id));
         }
 
         return Solve(offer, staying, shown, steps) ?? Solve(offer, staying, Everywhere(), steps);
@@ -111,7 +111,7 @@ internal sealed class TolledPlanner
             prices[(v * sites.Count) + sites.BinarySearch(e)] *= 1 - offer.Loyalty;
         }
 
-        var problem = new Problem(_placed.Chain, sites.Count == _space.Sites.Count ? _space.Sites : _space.Sites.Only(sites))
+        var problem = new Problem(_placed.Chain, sites.Count == _resources.Sites.Count ? _resources.Sites : _resources.Sites.Only(sites))
         {
             MaxPerSite = _maxPerSite,
             Running = staying,
@@ -142,7 +142,7 @@ internal sealed class TolledPlanner
             {
                 AddRival(
                     cheapest,
-                    (price, _space.Sites.Tree?.Of(e) is { } domain and not DomainTree.Root ? domain : ~e),
+                    (price, _resources.Sites.Tree?.Of(e) is { } domain and not DomainTree.Root ? domain : ~e),
                     _rivals
                 );
             }
@@ -161,14 +161,14 @@ internal sealed class TolledPlanner
         }
     }
 
-    private int Slot(int e, int d) => (e * _space.Dimensions) + _dimensions[d];
+    private int Slot(int e, int d) => (e * _resources.Dimensions) + _dimensions[d];
 
     private double Price(int v, int e, double[] tolls)
     {
         var price = 0.0;
         for (var d = 0; d < _dimensions.Length; d++)
         {
-            price += (_space.Prices[Slot(e, d)] + tolls[Slot(e, d)]) * _needs.Need(v, d);
+            price += (_resources.Prices[Slot(e, d)] + tolls[Slot(e, d)]) * _needs.Need(v, d);
         }
 
         return price;

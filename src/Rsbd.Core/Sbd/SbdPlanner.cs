@@ -28,7 +28,7 @@ internal static class SbdPlanner
         }
 
         var ceilings = new Ceilings(model);
-        if (!new Reach(model, ceilings.Fitting).IsWithin())
+        if (!new FeasibilityBound(model, ceilings.Fitting).AllowsTarget())
         {
             return new(null, Failure.Proven);
         }

@@ -1,0 +1,147 @@
+using System.Runtime.InteropServices;
+
+namespace Rsbd.Core.Exact;
+
+/// <summary>
+/// The sites that listed choices could overfill: Σ over k of most(k, site)·need(k) > room, where most is the largest count in any
+/// choice. On every other site all choices fit together, so these are all that one VNF's choice means to the room of the next.
+/// </summary>
+internal sealed class ContestedSites(SearchModel model, Work work)
+{
+    /// <summary>Past this many, the loads that a room could still get are not listed.</summary>
+    private const int MaxLoads = 128;
+
+    /// <summary>For each site that the lists use, where its row of <see cref="_most"/> starts.</summary>
+    private readonly Dictionary<int, int> _rowOf = [];
+    private readonly List<int> _most = [];
+    private long[] _state = [];
+
+    /// <summary>For each VNF, and each site and dimension: the loads that the later VNFs could put there, rising.</summary>
+    private long[]?[]? _loads;
+
+    public List<int> Sites { get; } = [];
+
+    public void Find(ChoiceList[] lists)
+    {
+        _rowOf.Clear();
+        _most.Clear();
+        foreach (var list in lists)
+        {
+            work.Spend(3 * list.Picks.Count);
+            foreach (var (k, e, count) in list.Picks)
+            {
+                if (!_rowOf.TryGetValue(e, out var row))
+                {
+                    row = _most.Count;
+                    _rowOf[e] = row;
+                    CollectionsMarshal.SetCount(_most, row + model.Count);
+                    CollectionsMarshal.AsSpan(_most)[row..].Clear();
+                }
+
+                _most[row + k] = Math.Max(_most[row + k], count);
+            }
+        }
+
+        Sites.Clear();
+        Sites.AddRange(_rowOf.Keys.Where(CanOverfill));
+        _loads = null;
+    }
+
+    /// <summary>Whether a choice has count ≤ most on each of its sites, as all those do that these were found from.</summary>
+    public bool Covers(ReadOnlySpan<Pick> picks)
+    {
+        foreach (var (k, e, count) in picks)
+        {
+            if (!_rowOf.TryGetValue(e, out var row) || count > _most[row + k])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>What is left for the VNFs after this one. Two rooms have the same state where the same loads fit in them.</summary>
+    public long[] StateAfter(int k, Rooms rooms)
+    {
+        _loads ??= ListLoads();
+        var at = 0;
+        foreach (var e in Sites)
+        {
+            foreach (var free in rooms[e])
+            {
+                _state[at] = _loads[(k * _state.Length) + at] is { } loads ? CountUpTo(loads, free) : free;
+                at++;
+            }
+        }
+
+        work.Spend(3 * _state.Length);
+        return _state;
+    }
+
+    private static int CountUpTo(long[] loads, long free)
+    {
+        var count = 1;
+        while (count < loads.Length && loads[count] <= free)
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    private bool CanOverfill(int e)
+    {
+        for (var d = 0; d < model.Start.Rooms.Dimensions; d++)
+        {
+            var load = 0L;
+            for (var k = 0; k < model.Count; k++)
+            {
+                load += _most[_rowOf[e] + k] * model.Need(k, d);
+            }
+
+            if (load > model.Start.Rooms[e][d])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private long[]?[] ListLoads()
+    {
+        var dimensions = model.Start.Rooms.Dimensions;
+        _state = new long[Sites.Count * dimensions];
+        var table = new long[]?[model.Count * _state.Length];
+        var loads = new List<long>();
+        for (var at = 0; at < _state.Length; at++)
+        {
+            var e = Sites[at / dimensions];
+            var d = at % dimensions;
+            long[] later = [0];
+            for (var k = model.Count - 1; k >= 0 && later.Length <= MaxLoads; k--)
+            {
+                table[(k * _state.Length) + at] = later;
+                loads.Clear();
+                for (var count = 0; count <= _most[_rowOf[e] + k]; count++)
+                {
+                    foreach (var load in later)
+                    {
+                        var sum = load + (count * model.Need(k, d));
+                        if (sum <= model.Start.Rooms[e][d] && !loads.Contains(sum))
+                        {
+                            loads.Add(sum);
+                        }
+                    }
+                }
+
+                loads.Sort();
+                later = [.. loads];
+                work.Spend(20 * later.Length);
+            }
+        }
+
+        return table;
+    }
+}

@@ -1,0 +1,168 @@
+using Rsbd.Core.Exact;
+using Rsbd.Core.Pg;
+
+namespace Rsbd.Core.Tests;
+
+/// <summary>
+/// The rules of docs/proofs.md against exhaustive search. A planner's heuristics usually find the best plan before a false rule
+/// could hide it. So most of these start a stage from no plan or the second best, at random tolls, with the cutoff just above it.
+/// </summary>
+public class ProofTests
+{
+    public static TheoryData<Family> Families => [.. Enum.GetValues<Family>()];
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void Exact_proves_the_optimum(Family family) => AssertProvesOptimum(family, Algorithm.Exact);
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void Joint_proves_the_optimum(Family family) => AssertProvesOptimum(family, Algorithm.Joint);
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void The_search_by_the_product_gets_from_the_second_best_plan_to_the_best(Family family) =>
+        SolvedProblem.ForEach(family, Algorithm.Exact, solved =>
+        {
+            var model = new SearchModel(PlanningModel.Of(solved.Problem));
+            var work = new Work(ExactPlanner.Steps);
+            var incumbent = SecondBest(solved, model, new ProductRisk(model), work);
+
+            ProductSearch.Run(model, incumbent, PgPlanner.Persisted(model.Planning).Draft, work);
+
+            Assert.True(incumbent.IsProven);
+            solved.AssertIsOptimum(incumbent.Cost);
+        });
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void The_joint_search_gets_from_the_second_best_plan_to_the_best(Family family) =>
+        SolvedProblem.ForEach(family, Algorithm.Joint, solved =>
+        {
+            var model = new SearchModel(PlanningModel.Of(solved.Problem));
+            var work = new Work(ExactPlanner.Steps);
+            var risk = new JointRisk(model, work);
+            var incumbent = SecondBest(solved, model, risk, work);
+
+            JointSearch.Run(model, risk, incumbent, work, anyPlanWillDo: false);
+
+            Assert.True(incumbent.IsProven);
+            solved.AssertIsOptimum(incumbent.Cost);
+        });
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void A_frontier_is_as_good_as_every_choice_in_its_window(Family family) =>
+        SolvedProblem.ForEach(family, Algorithm.Exact, solved =>
+        {
+            using var stage = new SearchStage(solved, Algorithm.Exact);
+            var model = stage.Model;
+            var window = double.IsFinite(solved.Optimum) ? 1.3 * solved.JustAbove / model.Count : 1000;
+            stage.ChargeRandomTolls(stage.Frontiers.TolledSites, atLeastOne: true);
+            stage.Frontiers.Reset(window);
+            for (var k = 0; k < model.Count; k++)
+            {
+                var points = stage.Arena.Points(stage.Frontiers.Whole(k, null, paysTolls: false, window)).ToArray();
+                var placings = new Exhaustive(solved.Problem, Algorithm.Exact).Placings(model.PositionInChain(k), window);
+                Assert.DoesNotContain(placings, placing =>
+                    !Array.Exists(points, point => point.Cost <= placing.Cost * (1 + 1e-9) && point.Down <= placing.Down * (1 + 1e-6))
+                );
+            }
+        });
+
+    /// <summary>Branching is cut short again and again, and goes on at other tolls with what it has learnt.</summary>
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void At_any_tolls_the_bound_is_true_and_branching_alone_finds_the_optimum(Family family) =>
+        SolvedProblem.ForEach(family, Algorithm.Exact, solved =>
+        {
+            using var stage = new SearchStage(solved, Algorithm.Exact);
+            var bound = new LagrangianBound(stage.Model, stage.Frontiers, stage.Arena, stage.Work);
+            stage.BranchToTheEnd(stage.Frontiers.TolledSites, cutoff =>
+            {
+                Assert.InRange(bound.Evaluate(cutoff), double.MinValue, solved.JustAbove);
+                var least = bound.Evaluate(cutoff, keepUnder: cutoff);
+                Assert.InRange(least, double.MinValue, solved.JustAbove);
+                var others = least < cutoff ? bound.Knapsack.Others() : new Frontier<CostLoss>[stage.Model.Count];
+                return stage.Lists(k => (bound.Whole[k], others[k], cutoff + bound.Refund));
+            });
+        });
+
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void At_any_tolls_the_joint_bound_is_true_and_branching_alone_finds_the_optimum(Family family) =>
+        SolvedProblem.ForEach(family, Algorithm.Joint, solved =>
+        {
+            using var stage = new SearchStage(solved, Algorithm.Joint);
+            var frontiers = stage.Frontiers;
+            var bounds = new Incumbent(stage.Model, stage.Risk, stage.Work);
+            var tolls = new JointTolls(stage.Model, stage.Risk, stage.Arena, bounds, stage.Work);
+            bounds.TightenCutoff();
+            stage.BranchToTheEnd(tolls.TolledSites, cutoff =>
+            {
+                frontiers.Reset(cutoff);
+                var nothing = stage.Arena.Nothing<CostLoss>();
+                var lists = stage.Lists(k =>
+                    (frontiers.Whole(k, null, paysTolls: false, cutoff), nothing, cutoff - frontiers.OthersAtLeast(k))
+                );
+                tolls.Improve(lists, stage.Work.Spent + 3000);
+                tolls.Apply(lists);
+                Assert.InRange(Math.Min(bounds.LowerBound, cutoff), 0, solved.JustAbove);
+                return lists;
+            });
+        });
+
+    /// <summary>Were like sites ranked one way for one VNF and the other way for the next, the two could not share one.</summary>
+    [Fact]
+    public void Joint_gathers_vnfs_on_one_of_two_like_sites_whatever_else_they_rank_differently()
+    {
+        for (var seed = 0; seed < 100; seed++)
+        {
+            // Only the two like sites have room.
+            var random = new Random(seed);
+            Site At(int id, decimal capacity, double price, double memoryPrice) =>
+                new($"s{id:D2}", capacity, 0.999, price)
+                {
+                    Resources = new(("memory", 100 * Resources.GiB)),
+                    UnitCosts = new Dictionary<string, double> { ["memory"] = memoryPrice },
+                };
+            var ids = Enumerable.Range(0, 12).OrderBy(_ => random.Next()).ToArray();
+            var sites = ids.Select((id, i) => i < 2 ? At(id, 100, 10, 10) : At(id, 0, random.Next(20), random.Next(20)));
+            var chain = new Chain(0.999, [new("f", 1m, 1), new("g", 1m, 1) { Resources = new(("memory", 9 * Resources.GiB)) }]);
+
+            var plan = (Plan)Planner.Solve(new(chain, new(sites)), Algorithm.Joint);
+
+            Assert.Equal((110, true), (plan.Cost, plan.Optimal));
+        }
+    }
+
+    private static void AssertProvesOptimum(Family family, Algorithm algorithm) =>
+        SolvedProblem.ForEach(family, algorithm, solved =>
+        {
+            var problem = solved.Problem;
+            var running = Plan.Of(problem.Chain, problem.Sites, problem.Running).Cost;
+            foreach (var steps in new[] { 0, 100, 300, 1000, 3000, 10_000, ExactPlanner.Steps })
+            {
+                var (plan, failure) = JointPlanner.SolveAs(algorithm, PlanningModel.Of(problem), steps);
+                var isProven = plan?.Optimal ?? failure == Failure.Proven;
+                Assert.True(isProven || steps < ExactPlanner.Steps);
+                Assert.InRange(plan?.LowerBound ?? 0, 0, (running * (1 + 1e-9)) + solved.JustAbove);
+                if (isProven)
+                {
+                    (solved with { Optimum = running + solved.Optimum }).AssertIsOptimum(plan?.Cost ?? double.PositiveInfinity);
+                }
+            }
+        });
+
+    private static Incumbent SecondBest(SolvedProblem solved, SearchModel model, Risk risk, Work work)
+    {
+        var incumbent = new Incumbent(model, risk, work);
+        if (solved.RunnerUp is { } plan)
+        {
+            Assert.True(double.IsFinite(incumbent.Offer(SolvedProblem.PicksOf(plan, model, solved.Problem.Sites))));
+        }
+
+        incumbent.TightenCutoff();
+        return incumbent;
+    }
+}
