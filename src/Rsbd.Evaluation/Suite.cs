@@ -15,7 +15,6 @@ internal static class Suite
 
     /// <param name="options">What to run.</param>
     /// <param name="progress">Gets the share done, from any thread.</param>
-    /// <param name="cancel">Stops the run.</param>
     public static SuiteResult Run(SuiteOptions options, Action<double>? progress = null, CancellationToken cancel = default)
     {
         var start = Stopwatch.GetTimestamp();

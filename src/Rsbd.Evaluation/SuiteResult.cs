@@ -8,7 +8,6 @@ namespace Rsbd.Evaluation;
 /// <param name="Moves">Figures that differ from the baseline.</param>
 /// <param name="Violations">Broken invariants.</param>
 /// <param name="Availability">The simulated failures.</param>
-/// <param name="Claims">The paper's claims.</param>
 /// <param name="Duration">How long it took.</param>
 internal sealed record SuiteResult(
     SuiteOptions Options,

@@ -31,10 +31,10 @@ public sealed partial class PlacementService
         var results = new ResultSender(storage, gateways, options.ResultEncoding, logger);
         var news = new NewsSender(storage.Table, results, time);
         var wakeUps = new WakeUps(storage, time);
-        var kept = new KeptRequests(storage.Table, damage.Report);
+        var kept = new KeptRequests(storage, damage.Report);
         var allowance = new PlanningAllowance(time);
         Storage = storage;
-        Ledger = new(storage.Table, new(time, SendsResults: true, damage.Report));
+        Ledger = new(storage, new(time, SendsResults: true, damage.Report));
         Decider = new(Ledger, gateways, allowance, time);
         _logger = logger;
         _outageRetry = new(time, logger);
@@ -50,7 +50,7 @@ public sealed partial class PlacementService
         );
         _poison = new(storage, Ledger, kept, _requests, _outageRetry, time, logger);
 
-        var book = new ReportBook(storage.Table, time, damage.Report);
+        var book = new ReportBook(storage, time, damage.Report);
         var watcher = new SiteWatcher(storage, Ledger, book, time, logger);
         _reports = new(Ledger, book, watcher, wakeUps, _outageRetry, time, logger);
         _upkeep = new(
@@ -59,7 +59,7 @@ public sealed partial class PlacementService
             news,
             wakeUps,
             watcher,
-            new(storage.Table, Ledger, news, wakeUps, time, logger),
+            new(storage, Ledger, news, wakeUps, time, logger),
             _outageRetry,
             time
         );

@@ -9,7 +9,7 @@ using Rsbd.Benchmarks;
 using Spectre.Console;
 
 // Arguments pick parts. None runs them all.
-string[] parts = ["grid", "cases", "real-sites", "domains", "rebalance", "extremes", "or-tools", "release"];
+string[] parts = ["grid", "cases", "real-sites", "domains", "rebalance", "rebalance-bound", "extremes", "or-tools", "release"];
 if (args.Except(parts).Any())
 {
     Console.Error.WriteLine($"The parts are: {string.Join(", ", parts)}.");
@@ -19,7 +19,11 @@ if (args.Except(parts).Any())
 bool Wanted(string part) => args.Length == 0 || args.Contains(part);
 
 AnsiConsole.Profile.Width = 150;
-CaseByCase.WarmUp();
+if (args is not ["rebalance-bound"])
+{
+    CaseByCase.WarmUp();
+}
+
 if (Wanted("grid"))
 {
     var inProcess = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithEvaluateOverhead(false);
@@ -70,6 +74,7 @@ if (Wanted("extremes"))
 }
 
 var agrees = !Wanted("or-tools") || CaseByCase.AgainstOrTools();
+agrees &= !Wanted("rebalance-bound") || RebalanceBound.Check();
 if (Wanted("release") && Environment.GetEnvironmentVariable("RSBD_OTHER_CORE") is { } otherCore)
 {
     agrees &= AgainstRelease.Compare(otherCore);

@@ -141,6 +141,10 @@ internal sealed class Exhaustive
         }
     }
 
+    /// <summary>Whether a placing for each VNF meets the target, whatever the room.</summary>
+    public bool Meets(List<Placing> placings) =>
+        (_isJoint ? AnyDown(placings) : 1 - placings.Aggregate(1.0, (up, placing) => up * (1 - placing.Down))) <= _allowed;
+
     private static double DownOf(double reliability) => (double)(1 - (decimal)reliability);
 
     private bool Step() => ++_steps <= MostSteps;

@@ -1,5 +1,4 @@
 using Rsbd.Core.Exact;
-using Rsbd.Core.Pg;
 
 namespace Rsbd.Core.Tests;
 
@@ -28,7 +27,7 @@ public class ProofTests
             var work = new Work(ExactPlanner.Steps);
             var incumbent = SecondBest(solved, model, new ProductRisk(model), work);
 
-            ProductSearch.Run(model, incumbent, PgPlanner.Persisted(model.Planning).Draft, work);
+            ProductSearch.Run(model, incumbent, work);
 
             Assert.True(incumbent.IsProven);
             solved.AssertIsOptimum(incumbent.Cost);
@@ -96,9 +95,10 @@ public class ProofTests
             using var stage = new SearchStage(solved, Algorithm.Joint);
             var frontiers = stage.Frontiers;
             var bounds = new Incumbent(stage.Model, stage.Risk, stage.Work);
-            var tolls = new JointTolls(stage.Model, stage.Risk, stage.Arena, bounds, stage.Work);
+            var tolled = new TolledSites(stage.Model);
+            var tolls = new JointTolls(stage.Model, stage.Risk, tolled, stage.Arena, bounds, stage.Work);
             bounds.TightenCutoff();
-            stage.BranchToTheEnd(tolls.TolledSites, cutoff =>
+            stage.BranchToTheEnd(tolled, cutoff =>
             {
                 frontiers.Reset(cutoff);
                 var nothing = stage.Arena.Nothing<CostLoss>();

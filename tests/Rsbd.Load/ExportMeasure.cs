@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Kubernetes;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Decoding;
@@ -47,7 +46,7 @@ internal static class ExportMeasure
         {
             var folder = Directory.CreateTempSubdirectory();
             var clock = Stopwatch.StartNew();
-            var export = await new Exporter(new(rig.Admin.Storage.Table, Request.DefaultPool), folder.FullName, null).RunAsync(
+            var export = await new Exporter(rig.Admin.Ledger.StrictBooks(Request.DefaultPool), folder.FullName, null).RunAsync(
                 default
             );
             best = Math.Min(best, clock.Elapsed.TotalSeconds);

@@ -1,5 +1,5 @@
-using Rsbd.Cli.Admin;
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Load;

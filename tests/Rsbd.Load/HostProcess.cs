@@ -2,8 +2,8 @@ using System.Diagnostics;
 using Azure.Storage.Queues;
 using Azure.Storage.Queues.Models;
 using Microsoft.Azure.WebJobs;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
+using Rsbd.Operations;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service;
 using Rsbd.Service.Messages;
 

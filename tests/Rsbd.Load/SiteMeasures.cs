@@ -120,7 +120,7 @@ internal static class SiteMeasures
         await (
             isReported
                 ? rig.Admin.Inventory.ReportAsync(Pool, "a", SiteState.Down, default)
-                : rig.Admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default)
+                : rig.Admin.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default)
         );
         for (
             var clock = Stopwatch.StartNew();

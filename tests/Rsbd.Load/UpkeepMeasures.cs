@@ -28,7 +28,7 @@ internal static class UpkeepMeasures
             await driver.RunAsync(1000, () => HardCase.Copy(copies++));
             var idle = await WaitsAsync(driver, "idle");
 
-            await rig.Admin.Inventory.SetStateAsync(Pool, HardCase.Large.Id, SiteState.Down, default);
+            await rig.Admin.Inventory.SetStatesAsync(Pool, [HardCase.Large.Id], SiteState.Down, default);
             await driver.DrainAsync();
             await driver.RunAsync(1, () => new() { Id = HardCase.Filler.Id, Action = RequestAction.Release });
             var clock = Stopwatch.StartNew();
@@ -119,7 +119,7 @@ internal static class UpkeepMeasures
             [
                 ("placements", () => SendAllAsync(place)),
                 ("renewals", () => SendAllAsync(new() { Id = "", Action = RequestAction.Renew })),
-                ("a site's failure", () => rig.Admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default)),
+                ("a site's failure", () => rig.Admin.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default)),
                 ("releases", () => SendAllAsync(new() { Id = "", Action = RequestAction.Release })),
             ];
             foreach (var (name, make) in changes)

@@ -1,5 +1,5 @@
 using Azure.Data.Tables;
-using Rsbd.Cli.Admin;
+using Rsbd.Service.Format;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;

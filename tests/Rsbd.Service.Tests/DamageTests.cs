@@ -1,5 +1,4 @@
 using Azure.Data.Tables;
-using Rsbd.Functions.Evaluating;
 using Rsbd.Service.Format;
 using Rsbd.Service.Repairs;
 using Rsbd.Service.Upkeep;
@@ -365,7 +364,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.SetAsync("e", SiteState.Draining);
         await world.Admin.Placements.ReleaseAsync(Pool, "ended", default);
         await world.Admin.Kept.KeepAsync(new("m", world.Now.UtcDateTime, null), default);
-        await PoolLocks.ForRepairs(world.Storage.Table, world).SeizeAsync("another", default);
+        await PoolLocks.ForRepairs(world.Storage, world).SeizeAsync("another", default);
         var run = new TableEntity("runs", "1").WithData(Messages.Json.Write(new StoredRun(default, true, 0, 0, 0, 0, "report")));
         await world.Storage.Tables.GetTableClient(StoredRuns.Table).PutAsync(run, default);
         return world;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
+using Rsbd.Cli.Kubernetes;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -225,7 +225,7 @@ public sealed class ExportTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
                 return send();
             }
         );
-        var exporter = new Exporter(new(world.NewAdmin(counting.Attach).Storage.Table, Pool), _folder, null);
+        var exporter = new Exporter(world.NewAdmin(counting.Attach).Ledger.StrictBooks(Pool), _folder, null);
         await exporter.RunAsync(default);
 
         calls = 0;
@@ -240,7 +240,6 @@ public sealed class ExportTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
         Assert.Contains("No folder changed", await world.RunAsync($"export {_folder}"), StringComparison.Ordinal);
     }
 
-    /// <summary>The reader refuses books whose sums are off, so a torn reading would throw.</summary>
     [Fact]
     public async Task The_books_are_read_as_of_one_commit_while_chains_change_between_pages()
     {
@@ -251,10 +250,36 @@ public sealed class ExportTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
             changes++ < 10 ? world.CommitAllAsync([Release($"p{12 - changes:D2}"), Place($"a{changes}")]) : Task.CompletedTask
         );
 
-        var books = await new BookReader(world.NewAdmin(busy.Attach).Storage.Table, Pool).ReadAsync(default);
+        var books = await world.NewAdmin(busy.Attach).Ledger.StrictBooks(Pool).ReadAsync(default);
 
+        books.CheckSums();
         Assert.InRange(changes, 5, int.MaxValue);
         Assert.Equal(books.Snapshot.Pool.Sites[0].Used.Value, 10 * books.Placements.Count);
+    }
+
+    [Fact]
+    public async Task A_chain_that_is_updated_during_the_reading_is_read_as_it_was()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.CommitAllAsync([Place("a"), Place("b"), Place("c"), Place("d"), Place("z")]);
+        var reads = 0;
+        var busy = new Faults(
+            async (request, send) =>
+            {
+                if (Uri.UnescapeDataString(request.RequestUri!.Query).Contains("'p-'", StringComparison.Ordinal) && reads++ == 0)
+                {
+                    await world.CommitAllAsync([Update("z", 2, new(0.9, [new("other", 7m, 0.999)]))]);
+                }
+
+                return await send();
+            }
+        );
+
+        var books = await world.NewAdmin(busy.Attach).Ledger.StrictBooks(Pool).ReadAsync(default);
+
+        Assert.Equal((1, "z", Pair), (reads, Assert.Single(books.ChangedSince), books.Placements[^1].Chain));
+        Assert.Equal([50, 50], books.Held.Values.Select(load => load.Main.Value));
+        Assert.Empty(books.Miscounts);
     }
 
     private static Task SendAsync(World world, string request) =>

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Azure.Data.Tables;
 using Azure.Storage.Queues.Models;
-using Rsbd.Cli.Admin;
+using Rsbd.Operations;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -47,14 +47,14 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
             Request = Place("new"),
         },
         ["expire"] = new((process, _) => process.Service.SweepAsync(default), "kept 2 Expired") { Wait = TimeSpan.FromHours(2) },
-        ["site down"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default), "kept 2 Accepted"),
-        ["drain"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "b", SiteState.Draining, default), "kept 2 Accepted"),
+        ["site down"] = Operator(admin => admin.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default), "kept 2 Accepted"),
+        ["drain"] = Operator(admin => admin.Inventory.SetStatesAsync(Pool, ["b"], SiteState.Draining, default), "kept 2 Accepted"),
         ["import"] = Operator(
             admin => admin.Inventory.ImportAsync(Pool, [new("a", 50m, 0.5, 1), new("e", 50m, 0.999, 1)], default),
             "kept 2 Accepted"
         ),
         ["forced release"] = Operator(admin => admin.Placements.ReleaseAsync(Pool, "kept", default), "kept 2 Released"),
-        ["restore"] = Operator(admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Up, default), "kept 3 Accepted") with
+        ["restore"] = Operator(admin => admin.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Up, default), "kept 3 Accepted") with
         {
             Before = DegradeAsync,
         },
@@ -87,7 +87,7 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
             },
         },
         ["site down, abandoned"] = Operator(
-            admin => admin.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default),
+            admin => admin.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default),
             "kept [12] Accepted"
         ) with
         {

@@ -1,8 +1,8 @@
 using System.Text.RegularExpressions;
 using Rsbd.Cli;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Gateway;
 using Rsbd.Cli.Hosting;
+using Rsbd.Operations;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;

@@ -76,16 +76,13 @@ public class ImportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
-    public async Task An_import_notes_domains_that_look_alike_and_that_it_ends_the_way_back_to_the_release()
+    public async Task An_import_notes_domains_that_look_alike()
     {
         const string Domains = "id,faultDomain\na,Rack 1\nb,rack-1\nc,rack-2\n";
         var world = await azurite.WithPoolAsync();
 
         var first = await world.RunAsync("sites import -", Domains);
-        var again = await world.RunAsync("sites import -", Domains);
 
         Assert.Contains("domains 'Rack 1', 'rack-1' look alike", first, StringComparison.Ordinal);
-        Assert.Contains("1.0 cannot open the pool", first, StringComparison.Ordinal);
-        Assert.DoesNotContain("1.0 cannot open the pool", again, StringComparison.Ordinal);
     }
 }

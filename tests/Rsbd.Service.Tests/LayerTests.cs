@@ -8,16 +8,18 @@ namespace Rsbd.Service.Tests;
 /// <summary>Arrows point one way: a project, or a folder in one, uses only those listed before it.</summary>
 public class LayerTests
 {
-    /// <summary>Each project's folders, and the files at its top, lowest first.</summary>
+    /// <summary>Each project's folders, and the files at its top, lowest first. The exact solver has folders of its own.</summary>
     private static readonly Dictionary<string, string> Layers = new()
     {
-        ["Rsbd.Core"] = "Model Planning Pg Sbd Exact Diagnosing Rebalancing Planner Rebalancer",
+        ["Rsbd.Core"] =
+            "Model Planning Pg Sbd Exact/Model Exact/Pareto Exact/Knapsack Exact/Tolls Exact/Frontiers Exact/Branching Exact/Product Exact/Joint "
+            + "Exact/ExactPlanner Exact/JointPlanner Exact/LeastDisruption Diagnosing Rebalancing Planner Rebalancer",
         ["Rsbd.Evaluation"] = "Csv Contenders Scenarios Verdicts SuiteOptions SuiteResult Suite Reporting",
         ["Rsbd.Service"] =
-            "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Reports Rebalancing Upkeep Requests PlacementService",
+            "Messages Diagnostics Decoding Settings Storage Deciding Format Ledger Delivery Repairs Reports Rebalancing Upkeep Requests Mending PlacementService",
+        ["Rsbd.Operations"] = "Imports Editing Auditing StorageArgument AdminClient",
         ["Rsbd.Functions"] = "Schedules Evaluating EvaluationFunction PlacementFunctions StorageSetup TelemetrySetup Services",
-        ["Rsbd.Cli"] =
-            "Embedded UnreachableServiceException ExitCodes Files Kubernetes Admin Gateway Hosting Output Commands Tool",
+        ["Rsbd.Cli"] = "Embedded ExitCodes Files Kubernetes Gateway Hosting Output Commands Tool",
     };
 
     public static TheoryData<string> Projects => [.. Layers.Keys];
@@ -27,7 +29,8 @@ public class LayerTests
     [InlineData("Rsbd.Evaluation", "Rsbd.Core")]
     [InlineData("Rsbd.Service", "Rsbd.Core")]
     [InlineData("Rsbd.Functions", "Rsbd.Evaluation", "Rsbd.Service")]
-    [InlineData("Rsbd.Cli", "Rsbd.Functions")]
+    [InlineData("Rsbd.Operations", "Rsbd.Service")]
+    [InlineData("Rsbd.Cli", "Rsbd.Functions", "Rsbd.Operations")]
     public void A_project_refers_to_these_alone(string project, params string[] used) =>
         Assert.Equal(
             used,
@@ -65,6 +68,25 @@ public class LayerTests
         Assert.DoesNotContain(used, type => impure.Any(name => IsIn(type, name)));
     }
 
+    /// <summary>A damaged row is only named outside the service. The source is read too, since constants leave no trace in code.</summary>
+    [Theory]
+    [InlineData("Rsbd.Service", true)]
+    [InlineData("Rsbd.Operations", false)]
+    [InlineData("Rsbd.Functions", false)]
+    [InlineData("Rsbd.Cli", false)]
+    public void Only_the_service_knows_a_row(string project, bool knows)
+    {
+        var ofRows = new Regex(@"^(Azure\.Data\.Tables\.|Rsbd\.Service\.\w+\.(Keys|Columns|Rows|TableActions|(?!Damaged)\w+Row)\b)");
+        var uses = Arrows(project).Where(arrow => ofRows.IsMatch(arrow.To.FullName)).Select(arrow => $"{arrow}").Distinct().ToList();
+        uses.AddRange(
+            Directory
+                .GetFiles(Repository.PathOf($"src/{project}"), "*.cs", SearchOption.AllDirectories)
+                .Where(file => Regex.IsMatch(File.ReadAllText(file), @"(?<![\w.])(Keys|Columns)\.[A-Z]\w+\b(?!\()"))
+        );
+
+        Assert.True(knows == uses.Count > 0, string.Join('\n', uses));
+    }
+
     private static bool IsIn(IType type, string space) => type.FullName.StartsWith($"{space}.", StringComparison.Ordinal);
 
     private static string OutermostName(IType type) => type.FullName.Split('+', '`', '<')[0].Split('.')[^1];
@@ -75,7 +97,8 @@ public class LayerTests
         var root = Repository.PathOf($"src/{project}");
         var declared =
             from file in Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories)
-            let layer = Path.GetRelativePath(root, file).Split(Path.DirectorySeparatorChar, '.')[0]
+            let parts = Path.GetRelativePath(root, file).Split(Path.DirectorySeparatorChar, '.')
+            let layer = parts[0] == "Exact" ? $"Exact/{parts[1]}" : parts[0]
             where layer is not ("bin" or "obj")
             from match in Regex.Matches(File.ReadAllText(file), @"(?m)^\w[\w ]* (?:class|record|struct|enum|interface) (\w+)")
             select (Type: match.Groups[1].Value, Layer: layer);

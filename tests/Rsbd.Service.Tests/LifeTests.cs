@@ -123,6 +123,6 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         }
 
         Assert.Equal(costs[0], costs[1]);
-        Assert.Equal((10, 0, 0), (costs[0].Table, costs[0].Transactions, costs[0].Queue));
+        Assert.Equal((14, 0, 0), (costs[0].Table, costs[0].Transactions, costs[0].Queue));
     }
 }

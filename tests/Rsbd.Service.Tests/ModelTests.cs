@@ -46,9 +46,9 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
                         host,
                         _random.Next(40) == 0 ? TimeSpan.FromDays(15) : TimeSpan.FromSeconds(10 * _random.Next(4))
                     ),
-                    < 85 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Down, default),
-                    < 88 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Draining, default),
-                    < 97 => world.Admin.Inventory.SetStateAsync(Pool, $"s{site}", SiteState.Up, default),
+                    < 85 => world.Admin.Inventory.SetStatesAsync(Pool, [$"s{site}"], SiteState.Down, default),
+                    < 88 => world.Admin.Inventory.SetStatesAsync(Pool, [$"s{site}"], SiteState.Draining, default),
+                    < 97 => world.Admin.Inventory.SetStatesAsync(Pool, [$"s{site}"], SiteState.Up, default),
                     < 103 => world.Admin.Inventory.ImportAsync(Pool, [DrawSite(site)], default),
                     < 105 => world.RateAsync(new FaultDomain(Zones[site % Zones.Length], 1 - (_random.Next(1, 20) / 1e5))),
                     < 106 => world.Admin.Domains.SetStateAsync(Pool, new(Zones[0], (SiteState)_random.Next(3)), default),

@@ -35,10 +35,10 @@ public class PoolRemovalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
         await world.AskAsync(Place("x"));
         await world.Admin.Placements.ReleaseAsync(Pool, "x", default);
 
-        await Assert.ThrowsAsync<BadInputException>(() => world.Admin.PoolRemover.RemoveAsync(Pool, default));
+        await Assert.ThrowsAsync<BadInputException>(() => world.Admin.Pools.RemoveAsync(Pool, default));
 
         Assert.Equal(Status.Released, Assert.Single(await world.UpkeepAsync()).Status);
-        Assert.Equal(4, (await world.Admin.PoolRemover.RemoveAsync(Pool, default)).Count);
+        Assert.Equal(4, (await world.Admin.Pools.RemoveAsync(Pool, default)).Count);
     }
 
     [Theory]
@@ -58,7 +58,7 @@ public class PoolRemovalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
             }
         );
 
-        await Assert.ThrowsAsync<BadInputException>(() => world.NewAdmin(race.Attach).PoolRemover.RemoveAsync(Pool, default));
+        await Assert.ThrowsAsync<BadInputException>(() => world.NewAdmin(race.Attach).Pools.RemoveAsync(Pool, default));
 
         Assert.Equal(Status.Accepted, Assert.Single(world.Seen).Status);
         Assert.Equal(Many.Select(site => site.Id), (await world.SitesAsync()).Select(site => site.Id));
@@ -78,11 +78,11 @@ public class PoolRemovalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
         );
 
         await Assert.ThrowsAsync<InvalidOperationException>(() =>
-            world.NewAdmin(crash.Attach).PoolRemover.RemoveAsync(Pool, default)
+            world.NewAdmin(crash.Attach).Pools.RemoveAsync(Pool, default)
         );
 
         await world.AssertSoundAsync();
-        Assert.InRange((await world.Admin.PoolRemover.RemoveAsync(Pool, default)).Count, 1, Many.Length - 1);
+        Assert.InRange((await world.Admin.Pools.RemoveAsync(Pool, default)).Count, 1, Many.Length - 1);
         Assert.Empty(await world.JsonAsync("pool list"));
     }
 }

@@ -1,4 +1,3 @@
-using Rsbd.Service.Format;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
@@ -132,33 +131,6 @@ public class RealSiteTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
         Assert.Contains("with its resources, labels, position and fault domain", audit, StringComparison.Ordinal);
         Assert.DoesNotContain(plain.Instances!, entry => entry.Site == "a");
         await world.AssertSoundAsync(id => id == "1" ? Nearby : Pair);
-    }
-
-    [Theory]
-    [InlineData("sites import -", "id,labels.arch\na,arm64")]
-    [InlineData("sites import -", "id,resources.gpu\na,1")]
-    [InlineData("sites import -", "id,faultDomain\na,west")]
-    [InlineData("domains import -", "id,reliability\nwest,0.999")]
-    [InlineData("pool set --algorithm joint", "")]
-    [InlineData(null, """{"id":"y","reliability":0.9,"algorithm":"joint","vnfs":[{"demand":1,"reliability":1}]}""")]
-    [InlineData(null, """{"id":"y","reliability":0.9,"selector":"!spot","vnfs":[{"demand":1,"reliability":1}]}""")]
-    public async Task A_pool_stays_in_format_1_until_it_uses_something_new(string? command, string input)
-    {
-        var world = await azurite.WithPoolAsync();
-        async Task<object> FormatAsync() =>
-            (await world.Storage.Table.FindAsync(Keys.Partition(Pool), Keys.Head, default))!["Format"];
-        await world.AskAsync(Place("x"));
-        await world.AskAsync(Place("dry", Nearby) with { DryRun = true });
-        await world.SetAsync("a", SiteState.Draining);
-        await world.UpkeepAsync();
-
-        Assert.Equal(1, await FormatAsync());
-        await (command is null ? (Task)world.AskAsync(input) : world.RunAsync(command, input));
-        Assert.Equal(2, await FormatAsync());
-
-        await world.EditRowAsync("pool-default/head", nameof(Head.Format), null);
-        await world.RunAsync("audit --repair");
-        Assert.Equal(2, await FormatAsync());
     }
 
     private async Task<World> WithSitesAsync()

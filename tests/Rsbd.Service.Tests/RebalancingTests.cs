@@ -40,6 +40,44 @@ public class RebalancingTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
         await world.AssertSoundAsync(Sized);
     }
 
+    /// <summary>Moving the small chain saves 10 of 10,020.</summary>
+    [Fact]
+    public async Task Moves_that_save_less_than_the_least_share_are_held_back_and_named()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.SetAsync("a", SiteState.Down);
+        await world.CommitAllAsync([Place("10", Sized("10")), Place("5000", Sized("5000")) with { Pinned = true }]);
+        await world.SetAsync("a", SiteState.Up);
+
+        var held = Assert.Single(await world.JsonAsync("rebalance"));
+        var told = await world.RunAsync("rebalance --dry-run");
+        var allowed = await world.JsonAsync("rebalance --dry-run --least-saving 0.09%");
+        await world.RunAsync("pool set --least-saving 0");
+        var overruled = Assert.Single(await world.JsonAsync("rebalance --least-saving 0.001"));
+        var moved = await world.JsonAsync("rebalance");
+
+        Assert.Equal((0, 10_020, 10_010), ((int)held["moved"]!, (double)held["costAfter"]!, (double)held["lowerBound"]!));
+        Assert.Equal("""{"moves":1,"saving":10,"leastSaving":0.002}""", held["heldBack"]!.ToJsonString());
+        Assert.Contains("would save 10, or 0.0998%, and --least-saving asks for 0.2%", told, StringComparison.Ordinal);
+        Assert.Equal([1, 0, 1], new[] { allowed[^1], overruled, moved[^1] }.Select(totals => (int)totals["moved"]!));
+        Assert.Null(moved[^1]["heldBack"]);
+        Assert.Contains("--least-saving", await world.RunAsync("pool set --least-saving 2", code: 2), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task An_automatic_rebalance_logs_what_the_least_saving_holds_back()
+    {
+        var world = await azurite.WithPoolAsync();
+        world.Log.Least = Microsoft.Extensions.Logging.LogLevel.Information;
+        await world.RunAsync("pool set --rebalance on --least-saving 90%");
+        await world.SetAsync("a", SiteState.Down);
+        await world.AskAsync(Place("pair"));
+        await world.SetAsync("a", SiteState.Up);
+
+        Assert.Empty(await world.UpkeepAsync());
+        Assert.Contains(world.Log, line => line.Contains("--least-saving of 0.9", StringComparison.Ordinal));
+    }
+
     /// <summary>The request and the release arrive after the plan is made, and before its first commit.</summary>
     [Fact]
     public async Task Moves_that_requests_overtake_are_left_out_and_planned_again()
@@ -107,6 +145,10 @@ public class RebalancingTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
             first.Groups.SelectMany(group => group).Select(move => move.From.Id).Order(),
             news.Select(result => result.Id).Order()
         );
+
+        // A request in between does not make a second one worth its moves.
+        await world.CommitAllAsync([Place("brief"), Release("brief")]);
+        places["brief"] = Place("brief");
         Assert.Empty((await RebalanceAsync(world.Admin)).Groups);
         await world.AssertSoundAsync(id => places[id].Chain!);
     }

@@ -11,26 +11,34 @@ using static Rsbd.Service.Tests.Support.World;
 namespace Rsbd.Service.Tests;
 
 /// <summary>
-/// What was written against release 1.0.0 keeps working. The fixtures were recorded from that release and are never edited,
+/// What was written against a release keeps working. The fixtures were recorded from each release and are never edited,
 /// and names are spelt out here rather than taken from the code. Later versions may add to all of it.
 /// </summary>
 public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
-    private static readonly string Recorded = Repository.PathOf("tests/Rsbd.Service.Tests/Fixtures/release-1.0.0");
+    private static readonly string Fixtures = Repository.PathOf("tests/Rsbd.Service.Tests/Fixtures");
+
+    public static TheoryData<string> Releases => ["release-1.0.0", "release-1.1.0"];
 
     [Theory]
     [InlineData("format-1.jsonl", "d73d5e85fd4724ef16070709e68fa2c3f46af7758b6b61ec7ea64dc449f96968")]
     [InlineData("format-1.results.jsonl", "9379049144ff530950b949f7ebeea95041874cbd60ce3c87ff7677bd78ffd386")]
+    [InlineData("format-2.jsonl", "adad014ebe4037eb528ea73ba3e46b715aa0330ae70a6b2bdd1c8501c3c8172d")]
+    [InlineData("format-2.results.jsonl", "0c4402107ba2f9c2a0fcb00807317be3190a676689ae556fcebf1275c5cf5cbd")]
+    [InlineData("format-2-catalogue.jsonl", "e0b6d5a0797d27498a2cda7f6717b8532d3390ba3d1966e62b0ffe00d61b9248")]
+    [InlineData("format-2-catalogue.manifests.yaml", "b9e12127f49c2b1b29932faeccbc56180923bd64e156032f6dc582246f10bab4")]
+    [InlineData("release-1.1.0/table.jsonl", "bdb5628787896295413fb3d531bf77bef025772c9b6b6e39a286fe966a478718")]
     public void A_stored_fixture_is_byte_for_byte_what_the_release_wrote(string name, string sha256) =>
-        Assert.Equal(sha256, Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(Path.Combine(Recorded, "..", name)))));
+        Assert.Equal(sha256, Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(Path.Combine(Fixtures, name)))));
 
     /// <summary>Each line gives a command with all of its arguments and options, and then with the fewest that it took.</summary>
-    [Fact]
-    public void Every_released_command_line_still_parses()
+    [Theory]
+    [MemberData(nameof(Releases))]
+    public void Every_released_command_line_still_parses(string release)
     {
         var root = Tool.CreateRoot(new(TextWriter.Null, TextWriter.Null, () => Stream.Null));
 
-        Assert.All(File.ReadLines(Path.Combine(Recorded, "commands.txt")), line =>
+        Assert.All(File.ReadLines(Path.Combine(Fixtures, release, "commands.txt")), line =>
         {
             var parsed = root.Parse(line);
             var arguments = parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.ArgumentResult>();
@@ -40,14 +48,17 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     }
 
     /// <summary>Each line is a command, its exit code and its JSON output. A "*" stands for prose, a time or a secret.</summary>
-    [Fact]
-    public async Task A_recorded_session_gives_the_same_exit_codes_and_fields()
+    [Theory]
+    [MemberData(nameof(Releases))]
+    public async Task A_recorded_session_gives_the_same_exit_codes_and_fields(string release)
     {
+        var recorded = Path.Combine(Fixtures, release);
+        var folder = Directory.CreateTempSubdirectory().FullName;
         var world = azurite.Empty();
-        var releasedResult = JsonSchema.FromFile(Path.Combine(Recorded, "result.schema.json"));
+        var releasedResult = JsonSchema.FromFile(Path.Combine(recorded, "result.schema.json"));
         await using var host = await LocalHost.StartAsync(HostTests.Options(world), default);
 
-        foreach (var step in File.ReadLines(Path.Combine(Recorded, "session.jsonl")).Select(line => JsonNode.Parse(line)!))
+        foreach (var step in File.ReadLines(Path.Combine(recorded, "session.jsonl")).Select(line => JsonNode.Parse(line)!))
         {
             var command = (string)step["command"]!;
             var arguments = command
@@ -56,7 +67,10 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
                     word switch
                     {
                         "STORAGE" => world.Connection,
-                        "SITES" => Path.Combine(Recorded, "sites.csv"),
+                        "SITES" => Path.Combine(recorded, "sites.csv"),
+                        "DOMAINS" => Path.Combine(recorded, "domains.csv"),
+                        "VNFS" => Path.Combine(recorded, "vnfs.yaml"),
+                        "FOLDER" => Path.Combine(folder, "export"),
                         _ => word,
                     }
                 );
@@ -70,13 +84,15 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         var results = await world.TakeAsync("sfc-results");
         Assert.NotEmpty(results);
         Assert.All(results, result => Assert.True(releasedResult.Evaluate(JsonElement.Parse(result)).IsValid, result));
+        Directory.Delete(folder, recursive: true);
     }
 
     [Theory]
-    [InlineData("request.schema.json")]
-    [InlineData("result.schema.json")]
-    public void A_schema_keeps_every_released_field_and_value(string name) =>
-        Assert.Superset(NamesIn(Path.Combine(Recorded, name)), NamesIn(Repository.PathOf($"schemas/{name}")));
+    [MemberData(nameof(Releases))]
+    public void The_schemas_keep_every_released_field_and_value(string release) =>
+        Assert.All(Directory.GetFiles(Path.Combine(Fixtures, release), "*.schema.json"), schema =>
+            Assert.Superset(NamesIn(schema), NamesIn(Repository.PathOf($"schemas/{Path.GetFileName(schema)}")))
+        );
 
     [Fact]
     public async Task The_released_queues_and_settings_reach_the_worker()
@@ -96,6 +112,7 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
                 "Requests sfc-requests",
                 "Poison sfc-requests-poison",
                 "Upkeep sfc-upkeep",
+                "Sites sfc-sites",
                 "Sweep %RsbdSweepSchedule%",
                 "Evaluate %RsbdEvaluationSchedule%",
             },
@@ -140,6 +157,10 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
 
     [Theory]
     [InlineData("main.parameters.json", @"(?<=\$\{)\w+", "RSBD_ALERT_EMAIL RSBD_ALLOW_SHARED_KEYS RSBD_RESULT_ENCODING")]
+    [InlineData("main.parameters.json", @"(?<=\$\{)\w+", "RSBD_SWEEP_SCHEDULE RSBD_EVALUATION_SCHEDULE RSBD_LOG_LEVEL RSBD_ALERTS")]
+    [InlineData("main.parameters.json", @"(?<=\$\{)\w+", "RSBD_INSTANCE_MEMORY_MB RSBD_MAX_INSTANCES RSBD_OTLP_ENDPOINT")]
+    [InlineData("main.parameters.json", @"(?<=\$\{)\w+", "RSBD_IOT_HUB_ID RSBD_IOT_HUB_LOCATION RSBD_IOT_HUB_TOPIC")]
+    [InlineData("main.bicep", @"(?m)(?<=^param )\w+", "logLevel otlpEndpoint alerts iotHubId iotHubLocation iotHubTopic")]
     [InlineData("main.bicep", @"(?m)(?<=^output )\w+", "RSBD_STORAGE AZURE_FUNCTION_NAME")]
     [InlineData("main.bicep", @"(?m)(?<=^param )\w+", "environmentName location operatorId alertEmail allowSharedKeys")]
     [InlineData(
@@ -170,7 +191,8 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
                 Assert.All(items, (item, i) => AssertKeeps(item, now[i], $"{path}[{i}]"));
                 break;
             case JsonValue number when number.GetValueKind() == JsonValueKind.Number:
-                Assert.True(Math.Abs((double)number - (double)now) <= 1e-6 * (double)number, $"{path} is {now}, not {number}.");
+                var gap = Math.Abs((double)number - (double)now);
+                Assert.True(gap <= 1e-6 * Math.Abs((double)number), $"{path} is {now}, not {number}.");
                 break;
             default:
                 Assert.True($"{recorded}" == "*" || JsonNode.DeepEquals(recorded, now), $"{path} is {now}, not {recorded}.");

@@ -61,20 +61,13 @@ public class RepairPlannerTests
             var waiting = repair.ApplyTo(placement, pool) ?? placement;
             var after = pool.After(pool.UseChange(placement, waiting));
             var changed = after.Sites[random.Next(after.Sites.Count)];
-            var state = random.Next(3) == 0 ? SiteState.Up : changed.State;
-            var other = new Site(changed.Id, random.Next(10, 70) + 0m, random.Next(3) == 0 ? 0.9999 : changed.Reliability, 1)
-            {
-                Used = changed.Used,
-                State = state,
-            };
+            var own = waiting.Loads().GetValueOrDefault(changed.Id, Core.Load.None).Main.Value;
+            var other = changed with { Used = Math.Max(own, changed.Used.Value + random.Next(-30, 10)) };
             var later = after with { Sites = new(after.Sites.Select(site => site == changed ? other : site)) };
 
-            if (
-                waiting.IsWaiting
-                && FailedRepair
-                    .Of(repair, new(before, pool), placement)!
-                    .StillHolds(new(before with { SitesEditedAt = 1 }, later))
-            )
+            var lastTry = waiting.IsWaiting ? FailedRepair.Of(repair, new(before, pool), placement) : null;
+            Assert.NotEqual(true, lastTry?.StillHolds(new(before with { SitesEditedSeq = 1 }, after)));
+            if (lastTry?.StillHolds(new(before, later)) == true)
             {
                 covered++;
                 RepairOracle.AssertNothingBetterExists(later.Sites, waiting, MaxPerSite);

@@ -64,7 +64,7 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
             }
         );
 
-        await world.NewAdmin(overtaken.Attach).Inventory.SetStateAsync(Pool, "a", SiteState.Down, default);
+        await world.NewAdmin(overtaken.Attach).Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default);
 
         Assert.Equal(["b", "d"], Assert.Single(await world.UpkeepAsync()).Instances!.Select(entry => entry.Site));
         await world.AssertSoundAsync(id => id == "x" ? Pair : Single);
@@ -99,7 +99,7 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
             }
         );
 
-        await world.NewAdmin(releasing.Attach).Inventory.SetStateAsync(Pool, "a", SiteState.Down, default);
+        await world.NewAdmin(releasing.Attach).Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default);
 
         Assert.Equal(Status.Accepted, (await world.Admin.Placements.FindAsync(Pool, "stopped", default)).Status);
     }

@@ -110,7 +110,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
 
         // Each change lands on a row that the scan has already passed, so what it saw there is stale.
         var paged = Faults.BetweenPages(ChangeAsync);
-        await world.NewAdmin(paged.Attach).Inventory.SetStateAsync(Pool, "a", SiteState.Down, default);
+        await world.NewAdmin(paged.Attach).Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default);
         await world.UpkeepAsync();
         await world.AssertSoundAsync();
         Assert.Equal(0, (await world.UsedAsync())[0]);
@@ -142,7 +142,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
 
         var calls = await counter.OfAsync(async () =>
         {
-            Assert.Equal(1000, (await cold.Inventory.SetStateAsync(Pool, "a", SiteState.Down, default)).Repairs.Restored);
+            Assert.Equal(1000, (await cold.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default)).Repairs.Restored);
             await world.NewService(counter.Attach).SweepAsync(default);
         });
 

@@ -136,7 +136,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
 
         Assert.Equal((Status.Planned, null, 20), (planned.Status, planned.Revision, planned.Cost));
         Assert.Equal((Status.Rejected, null), (full.Status, full.Revision));
-        Assert.Null(await world.Service.Ledger.Reader(Pool).PlacementAsync("x", default));
+        Assert.Null(await world.Service.Ledger.Reader(Pool).PlacementRowAsync("x", default));
     }
 
     [Fact]
@@ -191,7 +191,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     {
         var world = await azurite.WithPoolAsync();
         await world.Storage.Table.UpsertEntityAsync(
-            new TableEntity(Keys.Partition(Pool), Keys.Head) { ["Format"] = Formats.Latest + 1 }
+            new TableEntity(Keys.Partition(Pool), Keys.Head) { ["Format"] = Head.LatestFormat + 1 }
         );
 
         await Assert.ThrowsAsync<NewerFormatException>(() => world.AskAsync(Place("x")));
@@ -200,7 +200,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
 
         Assert.Contains("Upgrade Rsbd", Assert.Single(await world.ResultsAsync()).Reason!.Message, StringComparison.Ordinal);
         Assert.Equal(
-            Formats.Latest + 1,
+            Head.LatestFormat + 1,
             (await world.Storage.Table.FindAsync(Keys.Partition(Pool), Keys.Head, default))!["Format"]
         );
     }

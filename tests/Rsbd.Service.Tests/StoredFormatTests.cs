@@ -12,6 +12,83 @@ namespace Rsbd.Service.Tests;
 public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
     private const string Protected = "gw/1 шлюз";
+    private const string Table110 = "release-1.1.0/table.jsonl";
+
+    [Theory]
+    [InlineData("format-1.jsonl")]
+    [InlineData("format-2.jsonl")]
+    [InlineData("format-2-catalogue.jsonl")]
+    [InlineData(Table110)]
+    public async Task Reading_moves_no_pool_and_the_first_write_moves_it_whole_and_for_good(string fixture)
+    {
+        var world = await LoadAsync(fixture);
+        var folder = Directory.CreateTempSubdirectory().FullName;
+        async Task<string[]> ContentsAsync() =>
+            await Task.WhenAll(
+                "sites list,domains list,vnfs list,placements list --all"
+                    .Split(',')
+                    .Select(command => world.RunAsync($"{command} --json"))
+            );
+        var stored = await world.RowVersionsAsync();
+
+        var contents = await ContentsAsync();
+        string[] reading = ["audit", "pool show", "pool list", "rebalance --dry-run", $"export {folder}/out", $"report --out {folder}/page.html"];
+        await Task.WhenAll(reading.Select(command => world.RunAsync(command)));
+        await world.RunAsync("sites import - --dry-run", "id,capacity,reliability,unitCost\nnew,1,0.9,1");
+        await world.AskAsync(Place("dry") with { DryRun = true });
+        Assert.Equal(stored, await world.RowVersionsAsync());
+
+        await world.AskAsync(Release("never-placed"));
+        Assert.Equal(3, await FormatAsync(world));
+        Assert.StartsWith("head ", Assert.Single(stored.Except(await world.RowVersionsAsync())), StringComparison.Ordinal);
+        Assert.Equal(contents[..3], (await ContentsAsync())[..3]);
+        Assert.Subset(ToolRuns.Lines((await ContentsAsync())[3]).ToHashSet(), ToolRuns.Lines(contents[3]).ToHashSet());
+
+        await world.EditRowAsync("pool-default/head", "Format", null);
+        await world.RunAsync("audit --repair");
+        Assert.Equal(3, await FormatAsync(world));
+        Assert.Equal(contents[1..3], (await ContentsAsync())[1..3]);
+        Directory.Delete(folder, recursive: true);
+    }
+
+    [Fact]
+    public async Task The_command_that_moves_a_pool_says_so()
+    {
+        var world = await LoadAsync(Table110);
+
+        Assert.Contains("upgrade it now", await world.RunAsync("pool set --max-per-site 2"), StringComparison.Ordinal);
+        Assert.DoesNotContain("upgrade", await world.RunAsync("pool set --max-per-site 1"), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task An_audit_that_finds_a_damaged_site_moves_no_pool()
+    {
+        var world = await LoadAsync(Table110);
+        await world.EditRowAsync("pool-default/s-quay", "Capacity", null);
+        var stored = await world.RowVersionsAsync();
+
+        Assert.Contains("s-quay", await world.RunAsync("audit", code: 1), StringComparison.Ordinal);
+        Assert.Equal(stored, await world.RowVersionsAsync());
+    }
+
+    /// <summary>It is the table that the recorded session of that release left.</summary>
+    [Fact]
+    public async Task What_release_1_1_stored_opens_whole_and_ends_with_no_row_left()
+    {
+        var world = await LoadAsync(Table110);
+        Assert.Equal(Lines("release-1.1.0/table.results.jsonl"), ToolRuns.Lines(await world.RunAsync("placements list --all --json")));
+        Assert.Equal(3600, (int)(await world.JsonAsync("pool show"))[0]["graceSeconds"]!);
+
+        foreach (var placement in await world.Admin.Placements.ListAsync(Pool, withEnded: false, default))
+        {
+            await world.Admin.Placements.ReleaseAsync(Pool, placement.Id, default);
+        }
+
+        await world.UpkeepAsync();
+        Assert.All(await world.UsedAsync(), used => Assert.Equal(0, used));
+        await world.RunAsync("pool remove default");
+        Assert.Equal(["gateways"], await world.Storage.Table.QueryAsync<TableEntity>().Select(row => row.PartitionKey).ToListAsync());
+    }
 
     [Fact]
     public async Task Format_1_opens_whole_and_carries_on()
@@ -114,6 +191,9 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         await Task.WhenAll(Lines(fixture).Select(line => world.Storage.Table.AddEntityAsync(Row(line))));
         return world;
     }
+
+    private static async Task<object> FormatAsync(World world) =>
+        (await world.Storage.Table.FindAsync("pool-default", "head", default))!["Format"];
 
     private static string[] Lines(string name) =>
         File.ReadAllLines(Repository.PathOf($"tests/Rsbd.Service.Tests/Fixtures/{name}"));

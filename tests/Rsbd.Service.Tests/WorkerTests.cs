@@ -10,7 +10,6 @@ using Rsbd.Cli.Hosting;
 using Rsbd.Evaluation;
 using Rsbd.Evaluation.Contenders;
 using Rsbd.Functions;
-using Rsbd.Functions.Evaluating;
 using Xunit.Abstractions;
 using static Rsbd.Service.Tests.Support.World;
 

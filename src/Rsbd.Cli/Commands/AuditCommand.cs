@@ -33,8 +33,7 @@ internal static class AuditCommand
                 var drop = context.Get(Drop) ?? [];
 
                 // A row's name says which pool it is of.
-                var pool = drop.Select(row => Keys.PoolOf(row.Split('/')[0])).FirstOrDefault(name => name is not null)
-                    ?? context.Pool;
+                var pool = drop.Select(DamagedRow.PoolOf).FirstOrDefault(name => name is not null) ?? context.Pool;
                 var report = await (
                     context.Get(Repair) || drop.Length > 0
                         ? audit.MendAsync(pool, drop, context.Cancel)

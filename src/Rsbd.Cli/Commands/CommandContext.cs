@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Kubernetes;
 using Rsbd.Cli.Output;
+using Rsbd.Operations;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
@@ -13,28 +13,29 @@ namespace Rsbd.Cli.Commands;
 /// <summary>One run of a command: its arguments, its terminal, and the storage that it names.</summary>
 internal sealed class CommandContext(ParseResult parsed, Terminal terminal, CancellationToken cancel)
 {
+    private AdminClient? _admin;
+
     public Terminal Terminal => terminal;
 
     public CancellationToken Cancel => cancel;
 
     public string Pool => Read(CommonOptions.Pool, text => Values.Name(text, MessageLimits.NameLength)) ?? Request.DefaultPool;
 
-    public AdminClient Admin => field ??= AdminClient.Open(CommonOptions.StorageOf(parsed), DamageMet.Enqueue);
+    public AdminClient Admin => _admin ??= AdminClient.Open(CommonOptions.StorageOf(parsed), DamageMet.Enqueue);
 
     /// <summary>The damaged rows that the command went on without. They are named when it ends.</summary>
     public ConcurrentQueue<DamagedRow> DamageMet { get; } = [];
+
+    public string? UpgradeNote =>
+        _admin?.UpgradedPool is { } pool
+            ? $"The pool '{pool}' is now stored in this version's format, which earlier versions refuse. If the app is not upgraded yet, upgrade it now."
+            : null;
 
     /// <summary>Shows what a change came to. A site's row that it mended is no longer named as damaged.</summary>
     public void Show(Edit edit, string[] done, OrderedDictionary<string, object>? more = null)
     {
         terminal.Edited(edit, done, more);
-        var mended = edit
-            .Before.UnreadableSites.Keys.Except(edit.After.Pool.UnreadableSites.Keys)
-            .Select(Keys.Site)
-            .Concat(edit.Before.UnreadableDomains.Except(edit.After.Pool.UnreadableDomains).Select(Keys.Domain))
-            .Concat(edit.Before.Catalogue.Unreadable.Except(edit.After.Pool.Catalogue.Unreadable).Select(Keys.Type))
-            .ToHashSet();
-        var remaining = DamageMet.Where(row => !mended.Contains(row.Key)).ToList();
+        var remaining = DamageMet.Where(row => !edit.After.HasMended(row, edit.Before)).ToList();
         DamageMet.Clear();
         remaining.ForEach(DamageMet.Enqueue);
     }

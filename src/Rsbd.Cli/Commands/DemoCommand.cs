@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Hosting;
 using Rsbd.Cli.Output;
+using Rsbd.Operations;
 
 namespace Rsbd.Cli.Commands;
 

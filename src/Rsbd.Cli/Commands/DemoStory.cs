@@ -1,9 +1,9 @@
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Gateway;
 using Rsbd.Cli.Kubernetes;
 using Rsbd.Cli.Output;
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
@@ -118,7 +118,7 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
     private async Task<bool> ExportAsync()
     {
         var folder = Directory.CreateTempSubdirectory("rsbd-demo-").FullName;
-        var export = await new Exporter(new(admin.Storage.Table, Pool), folder, null).RunAsync(cancel);
+        var export = await new Exporter(admin.Ledger.StrictBooks(Pool), folder, null).RunAsync(cancel);
         var page = UserPaths.Write(
             Path.Combine(folder, "pool.html"),
             await ReportCommand.RenderAsync(admin, Pool, terminal, cancel)

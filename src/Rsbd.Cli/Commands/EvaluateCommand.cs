@@ -6,9 +6,9 @@ using Rsbd.Evaluation;
 using Rsbd.Evaluation.Reporting;
 using Rsbd.Evaluation.Scenarios;
 using Rsbd.Evaluation.Verdicts;
-using Rsbd.Functions.Evaluating;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Commands;
 

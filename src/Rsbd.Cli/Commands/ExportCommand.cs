@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Rsbd.Cli.Admin;
+using Rsbd.Cli.Kubernetes;
 using Rsbd.Cli.Output;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
@@ -43,7 +43,7 @@ internal static class ExportCommand
     private static async Task RunAsync(CommandContext context)
     {
         var folder = context.Get(Folder);
-        var exporter = new Exporter(new(context.Admin.Storage.Table, context.Pool), folder, context.Get(Site));
+        var exporter = new Exporter(context.Admin.Ledger.StrictBooks(context.Pool), folder, context.Get(Site));
         context.Terminal.Exported(await exporter.RunAsync(context.Cancel), folder);
 
         string? lastError = null;

@@ -1,9 +1,6 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
-using Rsbd.Service.Deciding;
-using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
-using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Commands;
 
@@ -31,7 +28,9 @@ internal static class PoolCommand
                 .With(SettingOptions.All)
                 .OnPool()
                 .Does(terminal, SetAsync),
-            new ToolCommand("list", "List the pools.", "rsbd pool list").OnStorage().Does(terminal, ListAsync),
+            new ToolCommand("list", "List the pools.", "rsbd pool list")
+                .OnStorage()
+                .Does(terminal, async context => context.Terminal.Pools(await context.Admin.Pools.ListAsync(context.Cancel))),
             new ToolCommand(
                 "remove",
                 "Remove a pool that holds no chain, with its sites and its ended ids.",
@@ -53,13 +52,7 @@ internal static class PoolCommand
             );
         }
 
-        var plan = SettingOptions.Read(context);
-        var automate = SettingOptions.ReadAutomation(context);
-        var edit = await context.Admin.Inventory.ConfigureAsync(
-            context.Pool,
-            old => plan(old) with { Automation = automate(old.Automation) },
-            context.Cancel
-        );
+        var edit = await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel);
         context.Terminal.Say(
             edit.Before.Settings == edit.After.Pool.Settings ? "Nothing changed: the pool already had these settings." : null
         );
@@ -77,7 +70,7 @@ internal static class PoolCommand
             );
         }
 
-        var sites = await context.Admin.PoolRemover.RemoveAsync(pool, context.Cancel);
+        var sites = await context.Admin.Pools.RemoveAsync(pool, context.Cancel);
         context.Terminal.Record(
             new
             {
@@ -87,26 +80,5 @@ internal static class PoolCommand
             }
         );
         context.Terminal.Say($"Removed the pool '{pool}' and its {Words.Count(sites.Count, "site")}.");
-    }
-
-    private static async Task ListAsync(CommandContext context)
-    {
-        var pools = new List<Pool>();
-        await foreach (var name in context.Admin.Ledger.Pools.NamesAsync(context.Cancel))
-        {
-            try
-            {
-                if (await context.Admin.Ledger.Reader(name).SnapshotAsync(null, context.Cancel) is { } snapshot)
-                {
-                    pools.Add(snapshot.Pool);
-                }
-            }
-            catch (DamagedRowException)
-            {
-                // Its head is named when the command ends.
-            }
-        }
-
-        context.Terminal.Pools(pools);
     }
 }

@@ -32,13 +32,18 @@ internal static class RebalanceCommand
             DryRun,
             MaxMoves,
             KeepRunning,
+            SettingOptions.LeastSaving,
         }
             .OnPool()
             .Does(terminal, RunAsync);
 
     private static async Task RunAsync(CommandContext context)
     {
-        var rules = new RebalanceRules(context.Whole(MaxMoves, 0, int.MaxValue) ?? int.MaxValue, context.Get(KeepRunning));
+        var rules = new RebalanceRules(
+            context.Whole(MaxMoves, 0, int.MaxValue) ?? int.MaxValue,
+            context.Get(KeepRunning),
+            SettingOptions.LeastSavingOf(context)
+        );
         var admin = context.Admin.Rebalances;
         var input = await admin.ReadAsync(context.Pool, context.Cancel);
         var plan = await context.Terminal.WithProgressIfLongAsync("Rebalancing", progress =>

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
+using Rsbd.Operations;
 using Rsbd.Service.Rebalancing;
 
 namespace Rsbd.Cli.Commands;

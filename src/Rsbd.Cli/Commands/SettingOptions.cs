@@ -5,7 +5,7 @@ using Rsbd.Service.Decoding;
 
 namespace Rsbd.Cli.Commands;
 
-/// <summary>The options that give a pool's settings, for <c>pool set</c> and <c>plan</c> alike.</summary>
+/// <summary>The options that give a pool's settings, for <c>pool set</c>, <c>plan</c> and <c>rebalance</c> alike.</summary>
 internal static class SettingOptions
 {
     public static readonly Option<string> Algorithm = new("--algorithm")
@@ -23,6 +23,12 @@ internal static class SettingOptions
     public static readonly Option<string> OverAllocation = new("--over-allocation")
     {
         Description = "The fraction of a site's capacity by which SBD may overfill it, such as 0.05 or 5%",
+        HelpName = "F",
+    };
+
+    public static readonly Option<string> LeastSaving = new("--least-saving")
+    {
+        Description = "The share of the pool's cost that a rebalance must save to move anything, such as 0.002 or 0.2%",
         HelpName = "F",
     };
 
@@ -63,7 +69,7 @@ internal static class SettingOptions
     }
 
     public static Option<string>[] All =>
-        [Algorithm, MaxPerSite, OverAllocation, Grace, Recover, Silence, MaxAutoDown, Rebalance];
+        [Algorithm, MaxPerSite, OverAllocation, Grace, Recover, Silence, MaxAutoDown, Rebalance, LeastSaving];
 
     /// <summary>Checks the options now, and gives what they do to any settings.</summary>
     public static Func<PoolSettings, PoolSettings> Read(CommandContext context)
@@ -71,32 +77,27 @@ internal static class SettingOptions
         var algorithm = context.Read<Algorithm?>(Algorithm, text => Values.Choice<Algorithm>(text));
         var maxPerSite = context.Whole(MaxPerSite, 1, Limits.MaxPerSite);
         var overAllocation = context.Read<double?>(OverAllocation, text => Share(text, (decimal)Limits.MaxOverAllocation));
-        return old =>
-            old with
-            {
-                Algorithm = algorithm ?? old.Algorithm,
-                MaxPerSite = maxPerSite ?? old.MaxPerSite,
-                OverAllocation = overAllocation ?? old.OverAllocation,
-            };
-    }
-
-    /// <summary>The same for the options by which a pool runs itself.</summary>
-    public static Func<Automation, Automation> ReadAutomation(CommandContext context)
-    {
+        var leastSaving = LeastSavingOf(context);
         var grace = context.Whole(Grace, 0, Automation.MostSeconds);
         var recover = context.Whole(Recover, 0, Automation.MostSeconds);
         var silence = context.Whole(Silence, 0, Automation.MostSeconds);
         var maxAutoDown = context.Read<double?>(MaxAutoDown, text => Share(text, 1));
         var rebalance = context.Read<bool?>(Rebalance, text => Values.Choice<Switch>(text) == Switch.On);
         return old =>
-            new(
-                grace ?? old.GraceSeconds,
-                recover ?? old.RecoverSeconds,
-                silence ?? old.SilenceSeconds,
-                maxAutoDown ?? old.MaxAutoDown,
-                rebalance ?? old.Rebalance
-            );
+            new(algorithm ?? old.Algorithm, maxPerSite ?? old.MaxPerSite, overAllocation ?? old.OverAllocation)
+            {
+                LeastSaving = leastSaving ?? old.LeastSaving,
+                Automation = new(
+                    grace ?? old.Automation.GraceSeconds,
+                    recover ?? old.Automation.RecoverSeconds,
+                    silence ?? old.Automation.SilenceSeconds,
+                    maxAutoDown ?? old.Automation.MaxAutoDown,
+                    rebalance ?? old.Automation.Rebalance
+                ),
+            };
     }
+
+    public static double? LeastSavingOf(CommandContext context) => context.Read<double?>(LeastSaving, text => Share(text, 1));
 
     private static double Share(string text, decimal most)
     {

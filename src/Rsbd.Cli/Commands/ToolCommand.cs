@@ -45,6 +45,7 @@ internal sealed class ToolCommand(string name, string description, string exampl
                     terminal.Warn(row.WithAdvice());
                 }
 
+                terminal.Warn(context.UpgradeNote);
                 return code;
             }
         );

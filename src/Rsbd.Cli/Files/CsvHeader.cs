@@ -5,7 +5,6 @@ namespace Rsbd.Cli.Files;
 
 /// <summary>The header of a CSV file: the first line that names the columns, whatever stands above it.</summary>
 /// <param name="Offset">Where it starts in the text.</param>
-/// <param name="Line">Its line.</param>
 /// <param name="Delimiter">What parts its cells.</param>
 /// <param name="Cells">The columns' names, as written.</param>
 internal sealed record CsvHeader(int Offset, int Line, char Delimiter, string[] Cells)
@@ -13,7 +12,7 @@ internal sealed record CsvHeader(int Offset, int Line, char Delimiter, string[] 
     private const int MaxTitleLines = 50;
     private const string Delimiters = ",;\t|";
 
-    public static CsvHeader Find(FileText file, Layout layout)
+    public static CsvHeader Find(FileText file, SheetSchema schema)
     {
         CsvHeader? best = null;
         var bestScore = (Usual: 0, Known: 0);
@@ -30,13 +29,13 @@ internal sealed record CsvHeader(int Offset, int Line, char Delimiter, string[] 
             lastLiveLine = isComment ? lastLiveLine : candidate.Line;
 
             // The contract's own names outrank synonyms, which a title may hold by chance.
-            var named = candidate.Cells.Where(cell => layout.NameOf(cell) is not null).ToLookup(layout.IsSynonym);
-            var own = named[false].Select(layout.NameOf).Distinct().Count(column => !layout.MayMeanOther(column!));
+            var named = candidate.Cells.Where(cell => schema.NameOf(cell) is not null).ToLookup(schema.IsSynonym);
+            var own = named[false].Select(schema.NameOf).Distinct().Count(column => !schema.MayMeanOther(column!));
             var score = (
-                Usual: own < layout.Usual.Length ? 0
+                Usual: own < schema.Usual.Length ? 0
                 : isComment ? 1
                 : 2,
-                Known: named.SelectMany(cells => cells).DistinctBy(layout.NameOf).Count()
+                Known: named.SelectMany(cells => cells).DistinctBy(schema.NameOf).Count()
             );
             if (score.CompareTo(bestScore) > 0 && candidate.Cells.Length > 1)
             {
@@ -49,7 +48,7 @@ internal sealed record CsvHeader(int Offset, int Line, char Delimiter, string[] 
         return best
             ?? throw new BadInputException(
                 $"{file.Name} has no header: it starts with '{Names.Excerpt(start, 80)}'. "
-                    + $"A {layout.Thing} file has a line with the columns {string.Join(", ", layout.Usual)}, or is a JSON array."
+                    + $"A {schema.Thing} file has a line with the columns {string.Join(", ", schema.Usual)}, or is a JSON array."
             );
     }
 

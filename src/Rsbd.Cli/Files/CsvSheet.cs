@@ -7,7 +7,7 @@ namespace Rsbd.Cli.Files;
 /// <summary>Reads a CSV file as a <see cref="Sheet"/>, and notes each line and column with values that it leaves out.</summary>
 internal sealed partial class CsvSheet
 {
-    private readonly Layout _layout;
+    private readonly SheetSchema _schema;
     private readonly CsvHeader _header;
     private readonly string?[] _columns;
     private readonly string?[] _headerNames;
@@ -17,12 +17,12 @@ internal sealed partial class CsvSheet
     private readonly List<CsvRecord> _commentedOut = [];
     private bool _hasNumberedRow;
 
-    private CsvSheet(Layout layout, CsvHeader header)
+    private CsvSheet(SheetSchema schema, CsvHeader header)
     {
-        _layout = layout;
+        _schema = schema;
         _header = header;
-        _columns = layout.Assign(header.Cells);
-        _headerNames = Array.ConvertAll(header.Cells, layout.NameOf);
+        _columns = schema.Assign(header.Cells);
+        _headerNames = Array.ConvertAll(header.Cells, schema.NameOf);
         _sheet = new() { Delimiter = header.Delimiter, HeaderLine = header.Line };
         foreach (var (name, column) in header.Cells.Zip(_columns).Where(cell => cell.First.Length > 0))
         {
@@ -34,12 +34,12 @@ internal sealed partial class CsvSheet
         }
     }
 
-    public static Sheet Read(FileText file, Layout layout)
+    public static Sheet Read(FileText file, SheetSchema schema)
     {
-        var header = CsvHeader.Find(file, layout);
+        var header = CsvHeader.Find(file, schema);
         try
         {
-            return new CsvSheet(layout, header).ReadRows(file.Text);
+            return new CsvSheet(schema, header).ReadRows(file.Text);
         }
         catch (UnreadableException error)
         {
@@ -60,7 +60,7 @@ internal sealed partial class CsvSheet
         using var records = new CsvRecords(text, _header.Offset, _header.Line, _header.Delimiter);
         try
         {
-            while (_sheet.Rows.Count <= _layout.MaxRows && records.Next() is { } record)
+            while (_sheet.Rows.Count <= _schema.MaxRows && records.Next() is { } record)
             {
                 Take(record);
             }
@@ -101,7 +101,7 @@ internal sealed partial class CsvSheet
         if (
             isBlank
             || Rule().IsMatch(record.Raw)
-            || cells.Take(_columns.Length).Select(_layout.NameOf).SequenceEqual(_headerNames)
+            || cells.Take(_columns.Length).Select(_schema.NameOf).SequenceEqual(_headerNames)
         )
         {
             return;
@@ -112,7 +112,7 @@ internal sealed partial class CsvSheet
             _hasNumberedRow |= cells[0] is [>= '0' and <= '9', ..];
             Add(record);
         }
-        else if (LooksLikeRow(cells) && _commentedOut.Count <= _layout.MaxRows)
+        else if (LooksLikeRow(cells) && _commentedOut.Count <= _schema.MaxRows)
         {
             _commentedOut.Add(record);
         }
@@ -181,7 +181,7 @@ internal sealed partial class CsvSheet
         if (above >= 0)
         {
             _sheet.Notes.Add(
-                $"Line {above + 1} looks like a {_layout.Thing}, but all lines above the header on line {_header.Line} were left out."
+                $"Line {above + 1} looks like a {_schema.Thing}, but all lines above the header on line {_header.Line} were left out."
             );
         }
     }

@@ -1,18 +1,14 @@
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Files;
 
-/// <summary>What a file says of one fault domain.</summary>
-/// <param name="Id">Its path.</param>
-/// <param name="Figure">Its reliability, where null takes the stored one away. Null where the entry has no such field.</param>
-internal sealed record DomainEntry(string Id, Given<FaultDomain>? Figure);
-
 /// <summary>A file of fault domains, in any form of a site file.</summary>
 internal sealed record DomainFile(IReadOnlyList<DomainEntry> Entries, IReadOnlyList<string> Notes)
 {
-    private static readonly Layout Layout = new(
+    private static readonly SheetSchema SheetSchema = new(
         "domain",
         Limits.MaxDomains,
         [RowReader.Id, RowReader.Reliability],
@@ -24,8 +20,8 @@ internal sealed record DomainFile(IReadOnlyList<DomainEntry> Entries, IReadOnlyL
 
     public static DomainFile Parse(FileText file)
     {
-        var sheet = Sheet.Read(file, Layout);
-        if (sheet.Missing(Layout.Usual) is { Length: > 0 } missing)
+        var sheet = Sheet.Read(file, SheetSchema);
+        if (sheet.Missing(SheetSchema.Usual) is { Length: > 0 } missing)
         {
             throw new BadInputException(sheet.Lacking(file.Name, missing));
         }
@@ -38,7 +34,7 @@ internal sealed record DomainFile(IReadOnlyList<DomainEntry> Entries, IReadOnlyL
         string?[] notes =
         [
             encodingNote,
-            .. sheet.AllNotes(Layout),
+            .. sheet.AllNotes(SheetSchema),
             perfect.Length > 0
                 ? $"A reliability of 100% means that the domain never fails: {Names.Quoted(perfect)}. If a spreadsheet rounded it, show more decimals and save again."
                 : null,

@@ -90,7 +90,11 @@ internal sealed partial record JsonEntries(List<(int Line, string Text)> Items, 
                     || (ahead.TokenType == JsonTokenType.EndArray && JsonFields.Key(name) == listName)
                 );
             reader.Skip();
-            lists.AddRange(isList ? [(name, start..(int)reader.BytesConsumed)] : []);
+            if (isList)
+            {
+                lists.Add((name, start..(int)reader.BytesConsumed));
+            }
+
             names.Add(name);
         }
 

@@ -6,7 +6,7 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Cli.Files;
 
 /// <summary>Reads a file of JSON objects as a <see cref="Sheet"/>: each object is a row, and its fields are the cells.</summary>
-internal sealed partial class JsonSheet(Layout layout)
+internal sealed partial class JsonSheet(SheetSchema schema)
 {
     private readonly Sheet _sheet = new();
 
@@ -16,14 +16,18 @@ internal sealed partial class JsonSheet(Layout layout)
     /// <summary>Whether it is an object or an array of them, after any comments.</summary>
     public static bool IsJson(string text) => JsonStart().IsMatch(text);
 
-    public static Sheet Read(FileText file, Layout layout)
+    public static Sheet Read(FileText file, SheetSchema schema)
     {
-        var reader = new JsonSheet(layout);
-        var entries = JsonEntries.Split(file, layout.MaxRows, $"{layout.Thing}s", isEntryField: name =>
-            layout.NameOf(name) is { } column && column != layout.Usual[0] && !layout.MayMeanOther(column)
+        var reader = new JsonSheet(schema);
+        var entries = JsonEntries.Split(file, schema.MaxRows, $"{schema.Thing}s", isEntryField: name =>
+            schema.NameOf(name) is { } column && column != schema.Usual[0] && !schema.MayMeanOther(column)
         );
         reader._sheet.Unused.UnionWith(entries.WrapperFields);
-        reader._sheet.Notes.AddRange(JsonEntries.CommentedOut(file) is { } note ? [note] : []);
+        if (JsonEntries.CommentedOut(file) is { } note)
+        {
+            reader._sheet.Notes.Add(note);
+        }
+
         reader._sheet.Rows.AddRange(entries.Items.Select(reader.ReadRow));
         return reader._sheet;
     }
@@ -42,7 +46,7 @@ internal sealed partial class JsonSheet(Layout layout)
 
     /// <summary>A family's object becomes a field for each member. A null for the whole family becomes one with no member's name.</summary>
     private IEnumerable<(string, JsonElement)> Flatten(JsonProperty field) =>
-        (layout.FamilyOf(JsonFields.Name(field)), field.Value.ValueKind) switch
+        (schema.FamilyOf(JsonFields.Name(field)), field.Value.ValueKind) switch
         {
             ({ } family, JsonValueKind.Object) => field
                 .Value.EnumerateObject()
@@ -90,13 +94,17 @@ internal sealed partial class JsonSheet(Layout layout)
             return value.ValueKind switch
             {
                 JsonValueKind.Null => "",
-                not JsonValueKind.String when layout.IsTextOnly(column) => null,
+                not JsonValueKind.String when schema.IsTextOnly(column) => null,
                 _ => column.Contains('.', StringComparison.Ordinal) ? JsonFields.Scalar(value) : JsonFields.Text(value),
             };
         }
         catch (UnreadableException error)
         {
-            faults.AddRange(layout.MayMeanOther(column) ? [] : [$"{column} {error.Message}."]);
+            if (!schema.MayMeanOther(column))
+            {
+                faults.Add($"{column} {error.Message}.");
+            }
+
             return null;
         }
     }
@@ -104,6 +112,6 @@ internal sealed partial class JsonSheet(Layout layout)
     private string?[] Assign(string[] names)
     {
         var key = Json.Write(names);
-        return _assigned.TryGetValue(key, out var columns) ? columns : _assigned[key] = layout.Assign(names);
+        return _assigned.TryGetValue(key, out var columns) ? columns : _assigned[key] = schema.Assign(names);
     }
 }

@@ -6,7 +6,6 @@ using Rsbd.Service.Messages;
 namespace Rsbd.Cli.Files;
 
 /// <summary>Reads one row's cells as values, noting every bad one.</summary>
-/// <param name="row">The row.</param>
 /// <param name="marks">Null for JSON.</param>
 internal sealed partial class RowReader(Row row, DecimalMarks? marks)
 {

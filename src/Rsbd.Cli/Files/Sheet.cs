@@ -41,26 +41,25 @@ internal sealed class Sheet
     /// <summary>What else of the file was left out.</summary>
     public List<string> Notes { get; } = [];
 
-    public static Sheet Read(FileText file, Layout layout)
+    public static Sheet Read(FileText file, SheetSchema schema)
     {
         if (string.IsNullOrWhiteSpace(file.Text))
         {
             throw new BadInputException($"{file.Name} is empty.");
         }
 
-        var sheet = JsonSheet.IsJson(file.Text) ? JsonSheet.Read(file, layout) : CsvSheet.Read(file, layout);
-        if (sheet.Rows.Count > layout.MaxRows)
+        var sheet = JsonSheet.IsJson(file.Text) ? JsonSheet.Read(file, schema) : CsvSheet.Read(file, schema);
+        if (sheet.Rows.Count > schema.MaxRows)
         {
-            throw new BadInputException($"{file.Name} holds more than the limit of {layout.MaxRows} {layout.Thing}s a pool.");
+            throw new BadInputException($"{file.Name} holds more than the limit of {schema.MaxRows} {schema.Thing}s a pool.");
         }
 
         return sheet.Rows.Count > 0
             ? sheet
-            : throw new BadInputException(string.Join('\n', [$"{file.Name} holds no {layout.Thing}s.", .. sheet.Notes]));
+            : throw new BadInputException(string.Join('\n', [$"{file.Name} holds no {schema.Thing}s.", .. sheet.Notes]));
     }
 
     /// <summary>Reads every row, and refuses the file with all of their faults if any has one.</summary>
-    /// <param name="fileName">The file's name.</param>
     /// <param name="isNumeric">Whether a column's values show which decimal mark the file uses.</param>
     /// <param name="read">Reads a row, and notes its faults in the reader.</param>
     public List<T> ReadRows<T>(string fileName, Func<string, bool> isNumeric, Func<RowReader, T> read)
@@ -71,7 +70,11 @@ internal sealed class Sheet
         foreach (var row in Rows)
         {
             var reader = new RowReader(row, marks);
-            entries.AddRange(row.Faults.Count == 0 ? [read(reader)] : []);
+            if (row.Faults.Count == 0)
+            {
+                entries.Add(read(reader));
+            }
+
             faults.AddRange(row.Faults.Concat(reader.Faults).Select(fault => $"{fileName}, line {row.Line}: {fault}"));
         }
 
@@ -97,10 +100,10 @@ internal sealed class Sheet
         + $" {string.Join(" or ", missing)}. Found: {Names.Quoted(Headers.Keys, most: 30)}.";
 
     /// <summary>Everything that a person should know of how the columns were read.</summary>
-    public IEnumerable<string> AllNotes(Layout layout)
+    public IEnumerable<string> AllNotes(SheetSchema schema)
     {
         var synonyms = Headers
-            .Where(header => header.Value is not null && !Unused.Contains(header.Key) && layout.IsSynonym(header.Key))
+            .Where(header => header.Value is not null && !Unused.Contains(header.Key) && schema.IsSynonym(header.Key))
             .Select(header => $"'{Names.Excerpt(header.Key)}' as {header.Value}")
             .ToArray();
         string?[] notes =

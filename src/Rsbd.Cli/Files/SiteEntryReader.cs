@@ -1,4 +1,5 @@
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
 
@@ -20,7 +21,7 @@ internal sealed class SiteEntryReader
 
     private readonly Dictionary<string, int> _linesById = [];
 
-    public static Layout Layout { get; } =
+    public static SheetSchema SheetSchema { get; } =
         new(
             "site",
             Limits.MaxSites,
@@ -44,7 +45,7 @@ internal sealed class SiteEntryReader
     public List<string> BadPositions { get; } = [];
 
     public static bool IsNumeric(string column) =>
-        column != RowReader.Id && !Layout.MayMeanOther(column) && !column.StartsWith($"{Labels}.", StringComparison.Ordinal);
+        column != RowReader.Id && !SheetSchema.MayMeanOther(column) && !column.StartsWith($"{Labels}.", StringComparison.Ordinal);
 
     /// <summary>Columns past a limit are refused before any row is read.</summary>
     public static void CheckCounts(string fileName, Sheet sheet)
@@ -85,7 +86,7 @@ internal sealed class SiteEntryReader
                     name,
                     cells[column].Text,
                     number => reader.MarkFor(column, number),
-                    Layout.UnitOf(cells[column].Header)
+                    SheetSchema.UnitOf(cells[column].Header)
                 )
             ),
             UnitCosts = ReadFamily(reader, Prices, ResourceValues.Name, (name, column) => ReadPrice(reader, name, column)),
@@ -128,13 +129,13 @@ internal sealed class SiteEntryReader
     private static bool HasIdleUnit(string header, string? column) =>
         column?.Split('.', 2) switch
         {
-            [Capacity] => Layout.UnitOf(header).ToLowerInvariant() is Units.Milli or "millicores" or "millicpu" or "mcpu",
+            [Capacity] => SheetSchema.UnitOf(header).ToLowerInvariant() is Units.Milli or "millicores" or "millicpu" or "mcpu",
             [Amounts or Prices, var name] => !Resources.IsInBytes(name.ToLowerInvariant()) && SizeUnitOf(header) is not null,
             _ => false,
         };
 
     private static string? SizeUnitOf(string header) =>
-        Layout.UnitOf(header).Split('/', ' ').FirstOrDefault(word => word.Length > 1 && Units.SizeOf(word) is not null);
+        SheetSchema.UnitOf(header).Split('/', ' ').FirstOrDefault(word => word.Length > 1 && Units.SizeOf(word) is not null);
 
     /// <summary>A header such as <c>unitCosts.memory ($/MB)</c> would be misread by a factor of a thousand.</summary>
     private static double ReadPrice(RowReader reader, string name, string column)

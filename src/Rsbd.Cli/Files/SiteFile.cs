@@ -1,4 +1,5 @@
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Decoding;
 using Rsbd.Service.Messages;
 
@@ -16,12 +17,12 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
 
     public static SiteFile Parse(FileText file)
     {
-        var layout = SiteEntryReader.Layout;
-        var sheet = Sheet.Read(file, layout);
+        var schema = SiteEntryReader.SheetSchema;
+        var sheet = Sheet.Read(file, schema);
         var stateColumn = FindStateColumn(sheet);
 
         // A file may give stored sites just some of their values, but it must name them and give something.
-        var missing = sheet.Missing(layout.Usual);
+        var missing = sheet.Missing(schema.Usual);
         if (
             missing.Contains(RowReader.Id)
             || (missing.Length > 0 && sheet.Headers.Count - sheet.Unused.Count(sheet.Headers.ContainsKey) < 2)
@@ -33,7 +34,7 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
         string Lacking(Row row) =>
             missing.Length > 0
                 ? sheet.Lacking(file.Name, missing)
-                : $"{file.Name}, line {row.Line}: {layout.Usual.First(column => !row.Cells.ContainsKey(column))} is missing.";
+                : $"{file.Name}, line {row.Line}: {schema.Usual.First(column => !row.Cells.ContainsKey(column))} is missing.";
 
         SiteEntryReader.CheckCounts(file.Name, sheet);
         var encodingNote = file.CheckGuess(sheet.Rows.Select(row => row[RowReader.Id]));
@@ -48,7 +49,7 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
         string?[] notes =
         [
             encodingNote,
-            .. sheet.AllNotes(layout),
+            .. sheet.AllNotes(schema),
             OtherStates(sheet, stateColumn),
             reader.BadPositions is [var first, ..] bad
                 ? $"Positions that cannot be read were left out, on {bad.Count} of the lines, so those sites keep any position that they had. The first is {first}"

@@ -50,9 +50,7 @@ internal sealed class Submitter(StorageAccount storage)
     /// <summary>
     /// The answers, in the order of the requests. A request waits for the answer to an earlier one with its id.
     /// </summary>
-    /// <param name="requests">The requests.</param>
     /// <param name="timeout">How long to go without any answer, or null for <see cref="DefaultWait"/>.</param>
-    /// <param name="cancel">Stops the waiting.</param>
     public async Task<Result[]> AskAsync(IReadOnlyList<Request> requests, TimeSpan? timeout, CancellationToken cancel)
     {
         if (requests.Count == 0)

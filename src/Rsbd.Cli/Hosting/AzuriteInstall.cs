@@ -1,3 +1,5 @@
+using Rsbd.Service.Messages;
+
 namespace Rsbd.Cli.Hosting;
 
 /// <summary>The pinned Azurite, installed with npm into a per-user cache when it is missing.</summary>

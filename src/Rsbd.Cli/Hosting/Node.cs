@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Hosting;
 

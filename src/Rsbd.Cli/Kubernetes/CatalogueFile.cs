@@ -13,7 +13,6 @@ namespace Rsbd.Cli.Kubernetes;
 /// <param name="Notes">What was left out, what the sites must have, and what an export would give away.</param>
 internal sealed record CatalogueFile(IReadOnlyList<VnfType> Types, IReadOnlyList<string> Notes)
 {
-    /// <param name="file">The file.</param>
     /// <param name="reliability">That of each Deployment with no annotation.</param>
     public static CatalogueFile Parse(FileText file, double? reliability)
     {

@@ -22,7 +22,6 @@ internal static partial class DeploymentReader
         "revisionHistoryLimit",
     ];
 
-    /// <param name="deployment">The Deployment.</param>
     /// <param name="reliability">The reliability to take where it has no annotation.</param>
     /// <exception cref="UnreadableException">The message completes a sentence whose subject is the Deployment.</exception>
     public static VnfType Read(JsonNode deployment, double? reliability)

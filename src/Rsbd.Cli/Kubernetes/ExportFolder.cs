@@ -7,7 +7,6 @@ namespace Rsbd.Cli.Kubernetes;
 /// a site's folder finds the old objects or the new, and never a part that would have the rest pruned.
 /// </summary>
 /// <param name="root">The folder.</param>
-/// <param name="pool">The pool's name.</param>
 /// <param name="birth">Tells the pool from one of the same name in other storage.</param>
 internal sealed class ExportFolder(string root, string pool, Guid birth)
 {

@@ -98,7 +98,11 @@ internal sealed partial class YamlReader
         while (_parser.TryConsume<DocumentStart>(out _))
         {
             var line = _parser.Current!.Start.Line;
-            documents.AddRange(Read(depth: 1) is { } value ? [(line, value)] : []);
+            if (Read(depth: 1) is { } value)
+            {
+                documents.Add((line, value));
+            }
+
             _parser.Consume<DocumentEnd>();
             _anchors.Clear();
         }

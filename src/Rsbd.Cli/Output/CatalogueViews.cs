@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Kubernetes;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;

@@ -4,7 +4,6 @@ namespace Rsbd.Cli.Output;
 
 /// <summary>What an import of sites or domains did, or would do, for people or for programs.</summary>
 /// <param name="Thing">What it imports.</param>
-/// <param name="Pool">The pool's name.</param>
 /// <param name="CreatesPool">Whether the pool is new.</param>
 internal sealed record ImportSummary(string Thing, string Pool, bool CreatesPool)
 {

@@ -1,7 +1,5 @@
-using Rsbd.Cli.Admin;
-using Rsbd.Cli.Files;
 using Rsbd.Core;
-using Rsbd.Service.Format;
+using Rsbd.Operations;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Output;
@@ -101,12 +99,6 @@ internal static class ImportViews
         foreach (var alike in import.LookAlikeDomains().Take(Examples))
         {
             yield return $"The fault domains {Names.Quoted(alike)} look alike. If they are one, spell it one way: they now count as failing apart.";
-        }
-
-        static bool ArePlain(SiteList sites) => sites.All(site => Formats.Of(site) == Formats.First);
-        if (!import.CreatesPool && ArePlain(import.Before.Sites) && !ArePlain(import.After.Sites))
-        {
-            yield return "These are the pool's first resources, labels, positions or fault domains. Once they are stored, Rsbd 1.0 cannot open the pool.";
         }
 
         foreach (var notUp in import.Added.Where(site => site.State != SiteState.Up).GroupBy(site => site.State))

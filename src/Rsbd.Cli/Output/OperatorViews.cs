@@ -1,5 +1,5 @@
-using Rsbd.Cli.Admin;
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Deciding;
 
 namespace Rsbd.Cli.Output;
@@ -12,7 +12,7 @@ internal static class OperatorViews
         var (grace, recover, silence, maxAutoDown, rebalance) = pool.Settings.Automation;
         terminal.Pools([pool]);
         terminal.Table(
-            ["Grace", "Recover", "Silence", "Max auto down", "Rebalance"],
+            ["Grace", "Recover", "Silence", "Max auto down", "Rebalance", "Least saving"],
             [
                 [
                     $"{grace} s",
@@ -20,6 +20,7 @@ internal static class OperatorViews
                     silence > 0 ? $"{silence} s" : "off",
                     $"{maxAutoDown * 100:0.##}% of the sites",
                     rebalance ? "on" : "off",
+                    $"{pool.Settings.LeastSaving * 100:0.####}%",
                 ],
             ]
         );
@@ -39,6 +40,7 @@ internal static class OperatorViews
                     pool.Settings.Automation.SilenceSeconds,
                     pool.Settings.Automation.MaxAutoDown,
                     Rebalance = pool.Settings.Automation.Rebalance ? "on" : "off",
+                    pool.Settings.LeastSaving,
                     Sites = pool.Sites.Count,
                     Capacity = pool.Sites.Sum(site => site.Capacity.Value),
                     Used = pool.Sites.Sum(site => site.Used.Value),
@@ -58,8 +60,6 @@ internal static class OperatorViews
                 ]
         );
 
-    /// <param name="terminal">Where to write.</param>
-    /// <param name="edit">The edit.</param>
     /// <param name="done">What was done, for people.</param>
     /// <param name="more">More fields for programs.</param>
     public static void Edited(this Terminal terminal, Edit edit, string[] done, OrderedDictionary<string, object>? more)

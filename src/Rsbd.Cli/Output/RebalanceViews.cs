@@ -8,6 +8,8 @@ namespace Rsbd.Cli.Output;
 /// <summary>A rebalance, for people or for programs: its moves, and then its totals.</summary>
 internal static class RebalanceViews
 {
+    private const double Rounding = 1e-9;
+
     public static void Rebalanced(
         this Terminal terminal,
         RebalanceInput input,
@@ -56,11 +58,15 @@ internal static class RebalanceViews
                 Pinned = pinned,
                 Unsettled = unsettled,
                 plan.ChangedMeanwhile,
+                HeldBack = plan.HeldBack is null ? null : plan.HeldBack with { Saving = Math.Round(plan.HeldBack.Saving, 9) },
             }
         );
         terminal.Say(
             Summary(plan, isDryRun) + (isDryRun ? " This was a dry run." : ""),
-            rules != new RebalanceRules() && !IsBest(plan)
+            plan.HeldBack is { } held
+                ? $"Held back: moving {Words.Count(held.Moves, "chain")} would save {Words.Cost(held.Saving)}, or {held.Saving / plan.CostAfter * 100:0.####}%, and --least-saving asks for {held.LeastSaving * 100:0.####}%. Give --least-saving 0 to move them."
+                : null,
+            (rules.KeepsRunning || rules.MaxMoves < int.MaxValue) && !IsBest(plan)
                 ? "Some of that may need moves that --max-moves or --keep-running rules out."
                 : null,
             pinned > 0 ? $"Left alone: {Words.Count(pinned, "pinned chain")}." : null,
@@ -73,7 +79,7 @@ internal static class RebalanceViews
 
     public static string Summary(RebalancePlan plan, bool isDryRun)
     {
-        var moved = Words.Count(plan.Groups.Sum(group => group.Count), "chain");
+        var moved = Words.Count(plan.Moves, "chain");
         var change =
             $"from {Words.Cost(plan.CostBefore)} to {Words.Cost(plan.CostAfter)}, {1 - (plan.CostAfter / plan.CostBefore):0.0%} less.";
         var headline =
@@ -83,12 +89,17 @@ internal static class RebalanceViews
             : plan.ChangedMeanwhile
                 ? $"Moved {moved}, which saved {Words.Cost(plan.CostBefore - plan.CostAfter)}. With the changes that came meanwhile, the pool costs {Words.Cost(plan.CostAfter)}."
             : $"Moved {moved}. The pool's cost went {change}";
+        if (plan.LowerBound > plan.CostAfter * (1 + Rounding))
+        {
+            return $"{headline} The lower bound of {Words.Cost(plan.LowerBound)} is above that cost, which is a fault in Rsbd. Please report it.";
+        }
+
         return IsBest(plan)
             ? $"{headline} No moves could do better."
             : $"{headline} No moves could take it below {Words.Cost(Math.Floor(plan.LowerBound * 1000) / 1000)}, so at most {1 - (plan.LowerBound / plan.CostAfter):0.00%} is left to save.";
     }
 
-    private static bool IsBest(RebalancePlan plan) => plan.CostAfter <= plan.LowerBound * (1 + 1e-9);
+    private static bool IsBest(RebalancePlan plan) => plan.CostAfter <= plan.LowerBound * (1 + Rounding);
 
     private static ResultEntry[] Entries(Chain chain, IEnumerable<Instances> instances) =>
         [.. instances.Select(entry => new ResultEntry(chain.Vnfs[entry.Vnf].Name, entry.Site, entry.Count))];

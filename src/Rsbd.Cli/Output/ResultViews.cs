@@ -7,7 +7,6 @@ namespace Rsbd.Cli.Output;
 internal static class ResultViews
 {
     /// <summary>Shows the answers to a command's own requests.</summary>
-    /// <param name="terminal">Where to write.</param>
     /// <param name="answers">Each answer, with the request that it answers where that could be read.</param>
     /// <returns>The exit code that they call for.</returns>
     public static int Answers(this Terminal terminal, IReadOnlyList<(Request? Request, Result Result)> answers)

@@ -1,7 +1,5 @@
-using Rsbd.Cli.Admin;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
-using Rsbd.Service.Format;
 
 namespace Rsbd.Cli.Output;
 

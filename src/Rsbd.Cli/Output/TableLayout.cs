@@ -9,7 +9,6 @@ internal static class TableLayout
     private const int Margin = 3;
 
     /// <param name="columns">Each column's texts, its header among them.</param>
-    /// <param name="width">The screen's width.</param>
     /// <returns>Null where the table cannot fit.</returns>
     public static int[]? Widths(string[][] columns, int width)
     {

@@ -12,7 +12,6 @@ internal static class Diagnosis
 
     /// <param name="problem">The problem, with all of its sites.</param>
     /// <param name="model">The model that the planner had.</param>
-    /// <param name="algorithm">The planner.</param>
     /// <param name="failure">What it knows.</param>
     public static Rejection Explain(Problem problem, PlanningModel model, Algorithm algorithm, Failure failure)
     {

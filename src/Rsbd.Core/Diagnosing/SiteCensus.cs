@@ -15,7 +15,6 @@ internal sealed class SiteCensus
 
     /// <param name="whatIf">The whole problem.</param>
     /// <param name="draft">The best attempt.</param>
-    /// <param name="v">The VNF.</param>
     public SiteCensus(WhatIf whatIf, Draft draft, int v)
     {
         _problem = whatIf.Problem;

@@ -16,7 +16,6 @@ internal static class JointPlanner
     public static Attempt SolveAs(Algorithm algorithm, PlanningModel planning, long steps) =>
         algorithm == Algorithm.Joint ? Solve(planning, steps) : ExactPlanner.Solve(planning, steps);
 
-    /// <param name="planning">The problem.</param>
     /// <param name="steps">The budget of work, for <c>exact</c>, and again for the search and the guesses together.</param>
     /// <param name="anyPlanWillDo">The caller knows that <c>exact</c> has no plan, and only asks whether this has one.</param>
     public static Attempt Solve(PlanningModel planning, long steps, bool anyPlanWillDo = false)

@@ -2,7 +2,6 @@ namespace Rsbd.Core;
 
 /// <summary>What one site multiplies a VNF's chance of being down by, before its domains are counted.</summary>
 /// <param name="Domain">The site's <see cref="DomainTree.Of"/>.</param>
-/// <param name="Factor">The factor.</param>
 internal readonly record struct SiteFactor(int Domain, double Factor);
 
 /// <summary>
@@ -119,7 +118,6 @@ internal sealed class DomainTree
     /// How a domain passes a gain on: where its contents' chance of being down is multiplied by f, its own is multiplied
     /// by <c>Fixed + Share · f</c>.
     /// </summary>
-    /// <param name="domain">The domain.</param>
     /// <param name="inside">By domain, the chance so far that all of a VNF's instances in it are down. Empty for no instances.</param>
     public (double Fixed, double Share) Passage(int domain, ReadOnlySpan<double> inside)
     {

@@ -32,7 +32,6 @@ internal sealed class JointDown(SiteList sites)
     public long Steps { get; private set; }
 
     /// <param name="vnf">The VNF's number, from 0.</param>
-    /// <param name="site">The site's position.</param>
     /// <param name="softwareDown">The chance that the software of all its instances there has failed.</param>
     public void Add(int vnf, int site, double softwareDown) =>
         _entries.Add(new(_tree?.Of(site) ?? DomainTree.Root, site, vnf, softwareDown));

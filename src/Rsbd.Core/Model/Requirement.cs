@@ -1,7 +1,6 @@
 namespace Rsbd.Core;
 
 /// <summary>What a <see cref="Selector"/> asks of one label.</summary>
-/// <param name="Key">The label's key.</param>
 /// <param name="Values">The values that meet it, or null for any.</param>
 /// <param name="IsNegated">Whether it asks for the opposite.</param>
 internal sealed record Requirement(string Key, HashSet<string>? Values, bool IsNegated)

@@ -15,7 +15,6 @@ internal static class PgPlanner
     public static Greedy Persisted(PlanningModel model) => model.Greedy ??= Grow(model, persist: true);
 
     /// <summary>Adds instances until the target is met.</summary>
-    /// <param name="model">The problem.</param>
     /// <param name="persist">Where the paper stops, at a VNF that no site can take, go on with the next weakest.</param>
     public static Greedy Grow(PlanningModel model, bool persist)
     {

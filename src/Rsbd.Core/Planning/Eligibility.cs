@@ -32,8 +32,6 @@ internal static class Eligibility
         return allowed;
     }
 
-    /// <param name="chain">The chain.</param>
-    /// <param name="sites">The sites.</param>
     /// <param name="allowed">What is allowed so far. It is narrowed in place.</param>
     public static uint[]? ByLabels(Chain chain, SiteList sites, uint[]? allowed)
     {

@@ -4,7 +4,6 @@ namespace Rsbd.Core;
 /// Rule 2 of docs/proofs.md, a quick proof that no plan exists. More instances never raise a chance of being down, so each plan's
 /// loss ≥ that where the VNFs do not compete for room, and each takes all the new instances that it is offered on every site.
 /// </summary>
-/// <param name="model">The problem.</param>
 /// <param name="offered">For a VNF and a site, how many new instances.</param>
 internal sealed class FeasibilityBound(PlanningModel model, Func<int, int, int> offered)
 {

@@ -11,12 +11,10 @@ internal sealed class Rooms
     private readonly long[] _needs;
     private readonly long[] _free;
 
-    /// <param name="chain">The chain.</param>
     /// <param name="sites">The sites. One that is not up has no room.</param>
     public Rooms(Chain chain, SiteList sites)
         : this(chain, FreeOn(sites, chain.ResourceNames)) { }
 
-    /// <param name="chain">The chain.</param>
     /// <param name="free">Site by site, the room in each dimension.</param>
     public Rooms(Chain chain, long[] free)
     {

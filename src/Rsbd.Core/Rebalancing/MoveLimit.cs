@@ -1,7 +1,12 @@
 namespace Rsbd.Core.Rebalancing;
 
 /// <summary>Spends a limited number of moves on the best whole groups: those of a full schedule, and chains that save by themselves.</summary>
-internal sealed class MoveLimit(ResourceIndex resources, IReadOnlyList<Mover> movers, RebalanceProblem problem, ProgressCounter counter)
+internal sealed class MoveLimit(
+    ResourceIndex resources,
+    IReadOnlyList<Mover> movers,
+    RebalanceProblem problem,
+    ProgressCounter counter
+)
 {
     private readonly double[] _noTolls = new double[resources.Slots];
 

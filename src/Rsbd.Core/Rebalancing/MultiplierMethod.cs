@@ -38,10 +38,8 @@ internal sealed class MultiplierMethod
     private readonly double _usualPrice;
     private double _stiffness;
 
-    /// <param name="resources">The pool.</param>
     /// <param name="movers">The chains, each of which intends to stay.</param>
     /// <param name="tolls">The tolls to start from.</param>
-    /// <param name="counter">Counts the work.</param>
     public MultiplierMethod(ResourceIndex resources, IReadOnlyList<Mover> movers, double[] tolls, ProgressCounter counter)
     {
         var needs = movers.SelectMany(mover => mover.Needs).ToLookup(need => need.Dimension, need => (double)need.Amount);
@@ -130,8 +128,8 @@ internal sealed class MultiplierMethod
     }
 
     /// <summary>
-    /// Rule 19 of docs/proofs.md. Plans that fit have use ≤ room in each slot, and tolls are ≥ 0. So Σ cost ≥ Σ cost + tolls·(use − room)
-    /// ≥ Σ over chains of the least (cost + tolls·use), each planned alone, − tolls·room.
+    /// Rule 19 of docs/proofs.md. Plans that fit have use ≤ room in each slot, and tolls are ≥ 0. So
+    /// Σ cost ≥ Σ cost + tolls·(use − room) ≥ Σ over chains of the least (cost + tolls·use), each planned alone, − tolls·room.
     /// </summary>
     private double BoundAt(double[] tolls, IEnumerable<Mover> movers)
     {

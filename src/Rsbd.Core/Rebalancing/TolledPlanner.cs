@@ -4,7 +4,6 @@ namespace Rsbd.Core.Rebalancing;
 
 /// <summary>What a chain is offered: room and a toll for each slot.</summary>
 /// <param name="Room">The room, with the chain's own counted as free.</param>
-/// <param name="Tolls">The tolls.</param>
 /// <param name="Loyalty">The share by which a VNF's price is lowered on the sites where it runs now.</param>
 internal readonly record struct Offer(long[] Room, double[] Tolls, double Loyalty = 0);
 
@@ -55,7 +54,6 @@ internal sealed class TolledPlanner
     /// <param name="offer">The offer, without the room of the instances that stay.</param>
     /// <param name="staying">The instances that must stay.</param>
     /// <param name="last">The best plan so far, whose sites are seen too.</param>
-    /// <param name="steps">The budget of work.</param>
     public Plan? Guess(Offer offer, Instances[] staying, Plan last, long steps)
     {
         var shown = new SortedDictionary<int, uint>();
@@ -83,10 +81,8 @@ internal sealed class TolledPlanner
     private SortedDictionary<int, uint> Everywhere() =>
         new(_usable.Index().ToDictionary(site => site.Item, site => _allowed?[site.Index] ?? uint.MaxValue));
 
-    /// <param name="offer">The offer.</param>
     /// <param name="staying">The instances that must stay.</param>
     /// <param name="listed">The sites to plan on, each with a bit for each VNF that may use it.</param>
-    /// <param name="steps">The budget of work.</param>
     private Plan? Solve(Offer offer, Instances[] staying, SortedDictionary<int, uint> listed, long steps)
     {
         var vnfs = _placed.Chain.Vnfs.Length;

@@ -126,8 +126,6 @@ internal sealed class ConvexProgram
     public double RunningCover(int v) => _model.Start.Down[v] < 1 ? 1 : -1;
 
     /// <summary>The most that instances on a site that was left out could save.</summary>
-    /// <param name="v">The VNF.</param>
-    /// <param name="e">The site.</param>
     /// <param name="ceilings">How many it may take.</param>
     /// <param name="prices">The constraints' multipliers.</param>
     public double Saving(int v, int e, Ceilings ceilings, ReadOnlySpan<double> prices)

@@ -133,7 +133,10 @@ internal static class Relaxation
                     ranks[v]++;
                 }
 
-                order.AddRange(ranks[v] < sites.Count ? [sites[ranks[v]]] : []);
+                if (ranks[v] < sites.Count)
+                {
+                    order.Add(sites[ranks[v]]);
+                }
             }
         }
 

@@ -27,7 +27,11 @@ internal static class DomainReplay
                 : plan.Cost * Tolerance < (joint?.LowerBound ?? double.PositiveInfinity)
                     ? "a plan that keeps its promise beats joint"
                 : null;
-            violations.AddRange(violation is null ? [] : [$"request {i + 1}: {violation}"]);
+            if (violation is not null)
+            {
+                violations.Add($"request {i + 1}: {violation}");
+            }
+
             plans.Add((plan, joint));
             sites = sites.Reserve(chain, plan.Instances);
         }

@@ -5,8 +5,6 @@ using Rsbd.Evaluation.Scenarios;
 namespace Rsbd.Evaluation.Verdicts;
 
 /// <summary>How one planner's plans for one target fared in simulated failures.</summary>
-/// <param name="Algorithm">The planner.</param>
-/// <param name="Target">The target.</param>
 /// <param name="Plans">How many plans were tried.</param>
 /// <param name="Stated">Their mean stated reliability.</param>
 /// <param name="Observed">Their mean observed availability.</param>

@@ -1,5 +1,8 @@
+using System.Globalization;
 using Microsoft.Extensions.Logging;
 using Rsbd.Evaluation;
+using Rsbd.Evaluation.Reporting;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Functions.Evaluating;
 
@@ -23,7 +26,7 @@ public sealed partial class EvaluationJob
 
     internal async Task RunAsync(CancellationToken cancel)
     {
-        var startedAt = _time.GetUtcNow();
+        var startedAt = _time.GetUtcNow().UtcDateTime;
         var result = await Task.Run(() => Suite.Run(_options, cancel: cancel), cancel);
 
         // Logged before it is stored, so that a storage failure cannot hide what moved.
@@ -32,7 +35,17 @@ public sealed partial class EvaluationJob
             LogRegression(regression);
         }
 
-        var run = await _runs.StoreAsync(result, startedAt, cancel);
+        var folder = startedAt.ToString("yyyy-MM-dd'T'HHmmss.fff'Z'", CultureInfo.InvariantCulture);
+        var run = new StoredRun(
+            startedAt,
+            result.Passed,
+            result.Regressions.Count(),
+            result.Claims.Count(claim => claim.Reproduced),
+            result.Claims.Count,
+            Math.Round(result.Duration.TotalSeconds, 1),
+            $"{StoredRuns.Container}/{folder}/{Report.PageName}"
+        );
+        await _runs.StoreAsync(run, Report.Files(result).Select(file => ($"{folder}/{file.Key}", file.Value)), cancel);
         LogFinished(run.Passed ? "passed" : "failed", run.Report);
         if (!run.Passed)
         {

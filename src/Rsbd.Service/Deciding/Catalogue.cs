@@ -11,7 +11,6 @@ namespace Rsbd.Service.Deciding;
 internal sealed record VnfType([property: JsonRequired] Vnf Vnf, [property: JsonRequired] string Deployment);
 
 /// <summary>What a request said of a VNF that has a type.</summary>
-/// <param name="Type">The type's name.</param>
 /// <param name="Selector">The request's own selector, which applies beside the type's.</param>
 internal sealed record TypeUse([property: JsonRequired] string Type, Selector? Selector);
 

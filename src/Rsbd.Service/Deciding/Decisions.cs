@@ -12,9 +12,7 @@ internal static class Decisions
 {
     /// <param name="pool">The pool that the request names, or null where there is none.</param>
     /// <param name="stored">What is remembered of its id.</param>
-    /// <param name="request">The request.</param>
     /// <param name="sentAt">When it was queued: a renewal is judged by that, not by how long it waited.</param>
-    /// <param name="now">The time.</param>
     /// <param name="effort">The share of its budget that a planner may spend.</param>
     public static Decision Decide(
         Pool? pool,
@@ -95,7 +93,7 @@ internal static class Decisions
             : decided,
             RequestAction.Place
                 when stored.UpdatedTo is null
-                    && Difference(pool, stored, ReleasedFields.AsFirstRead(request, stored)) is { } field => Result.Refusing(
+                    && Difference(pool, stored, Version1Requests.AsFirstRead(request, stored)) is { } field => Result.Refusing(
                 request,
                 ReasonCodes.IdConflict,
                 $"This id was already used for a request that differs in {field}. Use a new id."

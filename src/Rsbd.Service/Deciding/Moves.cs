@@ -34,7 +34,6 @@ internal static class Moves
     /// Unless the rest lower the cost, none moves.
     /// </summary>
     /// <param name="pool">The pool now.</param>
-    /// <param name="group">The moves.</param>
     /// <param name="stored">What is now stored of each move's chain.</param>
     public static List<Placement> Apply(Pool pool, IReadOnlyList<PlannedMove> group, Placement?[] stored)
     {

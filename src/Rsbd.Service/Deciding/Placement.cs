@@ -14,7 +14,6 @@ internal sealed record HeldInstances(
 );
 
 /// <summary>An update that could not be planned. It is remembered so that a repeat gets the same answer.</summary>
-/// <param name="Version">Its version.</param>
 /// <param name="Content">A hash of what it asked for.</param>
 /// <param name="Algorithm">The planner that was tried.</param>
 /// <param name="Reason">Why that failed.</param>
@@ -95,7 +94,7 @@ internal sealed record Placement
 
     /// <summary>Whether it was read from a row that version 1.0 wrote.</summary>
     [JsonIgnore]
-    public bool IsFromRelease { get; init; }
+    public bool IsFromVersion1 { get; init; }
 
     [JsonIgnore]
     public long Version => UpdatedTo ?? 1;

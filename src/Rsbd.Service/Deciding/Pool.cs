@@ -55,7 +55,6 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
     }
 
     /// <summary>Says what suspect sites had to do with a plan or, where there is none, with the rejection.</summary>
-    /// <param name="plan">The plan.</param>
     /// <param name="running">The instances that were there before it.</param>
     public string? SuspectWarning(Plan? plan, IEnumerable<Instances> running)
     {

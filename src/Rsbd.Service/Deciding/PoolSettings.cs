@@ -6,15 +6,11 @@ namespace Rsbd.Service.Deciding;
 /// <summary>A pool's settings. The defaults are those of a new pool.</summary>
 internal sealed record PoolSettings(Algorithm Algorithm = Algorithm.Pg, int MaxPerSite = 3, double OverAllocation = 0)
 {
-    /// <summary>Null while <see cref="Automation"/> is as at first, so that format 1 can store the settings.</summary>
-    public Automation? Custom { get; init; }
+    /// <summary>The share of the pool's cost that a rebalance must save to move anything.</summary>
+    public double LeastSaving { get; init; } = 0.002;
 
-    [JsonIgnore]
-    public Automation Automation
-    {
-        get => Custom ?? Automation.AtFirst;
-        init => Custom = value == Automation.AtFirst ? null : value;
-    }
+    [JsonPropertyName("custom")]
+    public Automation Automation { get; init; } = new();
 }
 
 /// <summary>How a pool runs itself.</summary>
@@ -33,8 +29,6 @@ internal sealed record Automation(
 {
     /// <summary>30 days.</summary>
     public const int MostSeconds = 2_592_000;
-
-    public static readonly Automation AtFirst = new();
 
     [JsonIgnore]
     public bool IsValid =>

@@ -57,7 +57,6 @@ internal sealed record Standing([property: JsonRequired] SiteState Set)
         verdict is null || verdict.Since <= Report?.Since ? this : this with { Report = verdict };
 
     /// <summary>When its grace or its recovery ends, if it is in one.</summary>
-    /// <param name="settings">The pool's settings.</param>
     /// <param name="graceFrom">No grace counts from before this. Null while reports take no site down.</param>
     public DateTime? DueAt(Automation settings, DateTime? graceFrom) =>
         IsSuspect && graceFrom is not null

@@ -9,7 +9,7 @@ internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time,
     /// <summary>
     /// How long a host remembers that a gateway exists. Removing one waits this long, so it holds everywhere on return.
     /// </summary>
-    public static readonly TimeSpan CacheTime = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan CacheTime = TimeSpan.FromSeconds(2);
 
     private readonly ConcurrentDictionary<string, (long AskedAt, Lazy<Task<bool>> Exists)> _known = [];
 
@@ -36,6 +36,31 @@ internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time,
         }
     }
 
+    public IAsyncEnumerable<string> NamesAsync(CancellationToken cancel) =>
+        storage.Table.InPartitionAsync(Keys.Gateways, cancel).Select(row => row.RowKey);
+
+    /// <summary>Registers a gateway and makes its queue, or extends its access.</summary>
+    /// <returns>The name of the queue's policy that its access rests on.</returns>
+    public async Task<string> AddAsync(string name, DateTime expiresAt, CancellationToken cancel)
+    {
+        // The queue comes first: while Azure is still deleting one of this name, the gateway must not be registered.
+        await storage.Queue(StorageNames.ResultsOf(name)).CreateIfNotExistsAsync(null, cancel);
+        var policy = (await GatewayRow.FindAsync(storage.Table, name, onDamage, cancel))?.Policy ?? Guid.NewGuid().ToString("N");
+        var gateway = new GatewayRow(name, policy, expiresAt);
+        await storage.Table.PutAsync(gateway.ToRow(), cancel);
+        await CreateQueueAsync(gateway, cancel);
+        return policy;
+    }
+
+    /// <returns>Whether it was registered.</returns>
+    public async Task<bool> RemoveAsync(string name, CancellationToken cancel)
+    {
+        var wasRegistered = await IsRegisteredNowAsync(name, cancel);
+        await storage.Table.DeleteEntityAsync(Keys.Gateways, name, cancellationToken: cancel);
+        await Task.Delay(wasRegistered ? CacheTime : TimeSpan.Zero, time, cancel);
+        return wasRegistered;
+    }
+
     /// <summary>Makes a registered gateway's deleted queue again, with the policy that its access rests on.</summary>
     /// <returns>False where the gateway is not registered.</returns>
     public async Task<bool> RestoreQueueAsync(string name, CancellationToken cancel)
@@ -45,13 +70,17 @@ internal sealed class GatewayRegister(StorageAccount storage, TimeProvider time,
             return false;
         }
 
-        var queue = storage.Queue(StorageNames.ResultsOf(name));
+        await CreateQueueAsync(gateway, cancel);
+        return true;
+    }
+
+    private async Task CreateQueueAsync(GatewayRow gateway, CancellationToken cancel)
+    {
+        var queue = storage.Queue(StorageNames.ResultsOf(gateway.Name));
         await queue.CreateIfNotExistsAsync(null, cancel);
         if (queue.CanGenerateSasUri)
         {
             await gateway.SetPolicyAsync(queue, cancel);
         }
-
-        return true;
     }
 }

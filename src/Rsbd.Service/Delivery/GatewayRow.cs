@@ -6,7 +6,6 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Delivery;
 
 /// <summary>A registered gateway. Its values are null in a damaged row, which still registers it.</summary>
-/// <param name="Name">Its name.</param>
 /// <param name="Policy">The name of the policy on its queue that its signed access rests on.</param>
 /// <param name="ExpiresAt">When that access ends.</param>
 internal sealed record GatewayRow(string Name, string? Policy, DateTime? ExpiresAt)

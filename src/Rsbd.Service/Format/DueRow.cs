@@ -7,7 +7,6 @@ namespace Rsbd.Service.Format;
 
 /// <summary>The row through which upkeep finds a placement when its time comes. These rows sort by that time.</summary>
 /// <param name="At">When a lease ends, or an ended id is forgotten.</param>
-/// <param name="Id">The placement's id.</param>
 /// <param name="IsLease">Which of the two it is. Null in rows that version 1.0 wrote.</param>
 internal sealed record DueRow(DateTime At, string Id, bool? IsLease)
 {

@@ -12,8 +12,20 @@ namespace Rsbd.Service.Format;
 /// </summary>
 internal sealed record Head
 {
-    /// <summary>It only ever rises: see <see cref="Formats"/>.</summary>
-    public int Format { get; init; } = Formats.First;
+    /// <summary>Every head is written in this format, so a pool's first commit under this version moves it for good.</summary>
+    public const int LatestFormat = 3;
+
+    // These columns were named before their properties.
+    private const string SitesEditedColumn = "SitesEditedAt";
+    private const string ReloadColumn = "ReloadAt";
+    private const string RecheckColumn = "RecheckAt";
+    private const string RetryColumn = "RetryAt";
+    private const string RebalanceColumn = "RebalanceAt";
+    private const string PendingColumn = "Setting";
+    private const string LatchColumn = "Hold";
+
+    /// <summary>The format that it is stored in. Each one only adds to those before it, so their rows are read as they are.</summary>
+    public int Format { get; init; } = LatestFormat;
 
     /// <summary>Unset until the pool's first commit.</summary>
     public ETag ETag { get; init; }
@@ -24,25 +36,22 @@ internal sealed record Head
     /// <summary>Tells this pool from an earlier one of the same name.</summary>
     public required Guid Birth { get; init; }
 
-    /// <summary>
-    /// The number of the last commit, or claim to a turn. The fields that end in <c>At</c> hold such numbers, not times; 0 is
-    /// none.
-    /// </summary>
+    /// <summary>The number of the last commit, or claim to a turn. In the fields that hold such numbers, 0 is none.</summary>
     public long Seq { get; init; }
 
     public PoolSettings Settings { get; init; } = new();
 
     /// <summary>The last commit that changed more of a site than its use.</summary>
-    public long SitesEditedAt { get; init; }
+    public long SitesEditedSeq { get; init; }
 
     /// <summary>The last commit after which every site must be read again.</summary>
-    public long ReloadAt { get; init; }
+    public long ReloadSeq { get; init; }
 
     /// <summary>The last commit that made a site worse, until every chain has been checked against it.</summary>
-    public long RecheckAt { get; init; }
+    public long RecheckSeq { get; init; }
 
     /// <summary>The last commit that made room, until every waiting chain has been tried in it.</summary>
-    public long RetryAt { get; init; }
+    public long RetrySeq { get; init; }
 
     /// <summary>How many chains wait for room.</summary>
     public long Waiting { get; init; }
@@ -55,54 +64,54 @@ internal sealed record Head
     public RecentChanges Recent { get; init; } = RecentChanges.None;
 
     /// <summary>A domain with more sites than one transaction holds is being set. No repair is made until that is finished.</summary>
-    public DomainState? Setting { get; init; }
+    public DomainState? PendingDomainState { get; init; }
 
     /// <summary>The last commit that brought a site back while the pool rebalances itself, until that rebalance is done.</summary>
-    public long RebalanceAt { get; init; }
+    public long RebalanceSeq { get; init; }
 
     /// <summary>Null until the pool has a catalogue.</summary>
     public CatalogueMarks? Catalogue { get; init; }
 
     /// <summary>Null until the pool's first mass disconnection.</summary>
-    public Hold? Hold { get; init; }
+    public MassDisconnectionLatch? Latch { get; init; }
 
     /// <summary>
-    /// <see cref="RecheckAt"/> and <see cref="RetryAt"/> are the markers: each stays set until its repairs are done.
+    /// <see cref="RecheckSeq"/> and <see cref="RetrySeq"/> are the markers: each stays set until its repairs are done.
     /// </summary>
-    public bool AsksForRepairs => RecheckAt > 0 || RetryAt > 0;
+    public bool AsksForRepairs => RecheckSeq > 0 || RetrySeq > 0;
 
     /// <returns>Null where a column cannot be read. The three that cannot be rebuilt are checked first.</returns>
     /// <exception cref="NewerFormatException">A later version wrote it.</exception>
     public static Head? From(TableEntity row, string pool, out string? badColumn)
     {
-        if (row.Whole(nameof(Format)) is > Formats.Latest and var format)
+        if (row.Whole(nameof(Format)) is > LatestFormat and var format)
         {
             throw new NewerFormatException(
-                $"The pool '{pool}' is stored in format {format}, and this version reads up to format {Formats.Latest}. Upgrade Rsbd; "
+                $"The pool '{pool}' is stored in format {format}, and this version reads up to format {LatestFormat}. Upgrade Rsbd; "
                     + "nothing was changed."
             );
         }
 
-        string[] commits = [nameof(SitesEditedAt), nameof(ReloadAt), nameof(RecheckAt), nameof(RetryAt)];
+        string[] commits = [SitesEditedColumn, ReloadColumn, RecheckColumn, RetryColumn];
         var seq = row.Whole(nameof(Seq));
         var settings = SettingsOf(row);
         var recent = RecentChanges.FromBytes(row.Bytes(nameof(Recent)));
-        var setting = Columns.ParseStored<DomainState>(row.Text(nameof(Setting)));
-        var hold = Columns.ParseStored<Hold>(row.Text(nameof(Hold)));
+        var pending = Columns.ParseStored<DomainState>(row.Text(PendingColumn));
+        var latch = Columns.ParseStored<MassDisconnectionLatch>(row.Text(LatchColumn));
         var catalogue = Columns.ParseStored<CatalogueMarks>(row.Text(nameof(Catalogue)));
         var hasBirth = Guid.TryParse(row.Text(nameof(Birth)), out var birth);
         badColumn =
-            row.Whole(nameof(Format)) is not >= Formats.First ? nameof(Format)
+            row.Whole(nameof(Format)) is not >= 1 ? nameof(Format)
             : settings is null ? nameof(Settings)
             : seq is not > 0 || commits.Any(column => row.Whole(column) > seq) ? nameof(Seq)
             : commits.Append(nameof(Waiting)).FirstOrDefault(column => row.Whole(column) is not >= 0) is { } number ? number
             : !hasBirth ? nameof(Birth)
             : row.Flag(nameof(IsClaimed)) is null ? nameof(IsClaimed)
             : recent is null || recent.SitesSince > seq ? nameof(Recent)
-            : setting is null && row[nameof(Setting)] is not null ? nameof(Setting)
+            : pending is null && row[PendingColumn] is not null ? PendingColumn
             : catalogue is null && row[nameof(Catalogue)] is not null ? nameof(Catalogue)
-            : hold is null && row[nameof(Hold)] is not null ? nameof(Hold)
-            : row[nameof(RebalanceAt)] is not null && row.Whole(nameof(RebalanceAt)) is not > 0 ? nameof(RebalanceAt)
+            : latch is null && row[LatchColumn] is not null ? LatchColumn
+            : row[RebalanceColumn] is not null && row.Whole(RebalanceColumn) is not > 0 ? RebalanceColumn
             : null;
         if (badColumn is not null)
         {
@@ -115,17 +124,17 @@ internal sealed record Head
             ETag = row.ETag,
             Timestamp = row.Timestamp,
             Format = (int)Number(nameof(Format)),
-            Setting = setting,
-            Hold = hold,
+            PendingDomainState = pending,
+            Latch = latch,
             Catalogue = catalogue,
-            RebalanceAt = row.Whole(nameof(RebalanceAt)) ?? 0,
+            RebalanceSeq = row.Whole(RebalanceColumn) ?? 0,
             Birth = birth,
             Seq = Number(nameof(Seq)),
             Settings = settings!,
-            SitesEditedAt = Number(nameof(SitesEditedAt)),
-            ReloadAt = Number(nameof(ReloadAt)),
-            RecheckAt = Number(nameof(RecheckAt)),
-            RetryAt = Number(nameof(RetryAt)),
+            SitesEditedSeq = Number(SitesEditedColumn),
+            ReloadSeq = Number(ReloadColumn),
+            RecheckSeq = Number(RecheckColumn),
+            RetrySeq = Number(RetryColumn),
             Waiting = Number(nameof(Waiting)),
             IsClaimed = row.Flag(nameof(IsClaimed))!.Value,
             Recent = recent!,
@@ -135,17 +144,16 @@ internal sealed record Head
     /// <summary>
     /// A head in place of a damaged one. It assumes that anything may have changed, and that every repair is due.
     /// </summary>
-    public static Head Rebuilt(int format, Guid birth, long seq, PoolSettings settings, long waiting) =>
+    public static Head Rebuilt(Guid birth, long seq, PoolSettings settings, long waiting) =>
         new()
         {
-            Format = format,
             Birth = birth,
             Seq = seq,
             Settings = settings,
-            SitesEditedAt = seq,
-            ReloadAt = seq,
-            RecheckAt = seq,
-            RetryAt = seq,
+            SitesEditedSeq = seq,
+            ReloadSeq = seq,
+            RecheckSeq = seq,
+            RetrySeq = seq,
             Waiting = waiting,
             Recent = new(seq, [], seq, []),
         };
@@ -157,6 +165,7 @@ internal sealed record Head
         {
             MaxPerSite: >= 1 and <= Limits.MaxPerSite,
             OverAllocation: >= 0 and <= Limits.MaxOverAllocation,
+            LeastSaving: >= 0 and <= 1,
             Automation.IsValid: true
         } settings
         && Enum.IsDefined(settings.Algorithm)
@@ -170,14 +179,14 @@ internal sealed record Head
     {
         var row = new TableEntity(partition, Keys.Head)
         {
-            [nameof(Format)] = Format,
+            [nameof(Format)] = LatestFormat,
             [nameof(Birth)] = Birth,
             [nameof(Seq)] = Seq,
             [nameof(Settings)] = Json.Write(Settings),
-            [nameof(SitesEditedAt)] = SitesEditedAt,
-            [nameof(ReloadAt)] = ReloadAt,
-            [nameof(RecheckAt)] = RecheckAt,
-            [nameof(RetryAt)] = RetryAt,
+            [SitesEditedColumn] = SitesEditedSeq,
+            [ReloadColumn] = ReloadSeq,
+            [RecheckColumn] = RecheckSeq,
+            [RetryColumn] = RetrySeq,
             [nameof(Waiting)] = Waiting,
             [nameof(IsClaimed)] = IsClaimed,
             [nameof(Recent)] = Recent.ToBytes(),
@@ -185,10 +194,10 @@ internal sealed record Head
         // Only a pool that uses these has their columns.
         (string Name, object? Value)[] optional =
         [
-            (nameof(Setting), Setting),
-            (nameof(Hold), Hold),
+            (PendingColumn, PendingDomainState),
+            (LatchColumn, Latch),
             (nameof(Catalogue), Catalogue),
-            (nameof(RebalanceAt), RebalanceAt > 0 ? RebalanceAt : null),
+            (RebalanceColumn, RebalanceSeq > 0 ? RebalanceSeq : null),
         ];
         foreach (var (name, value) in optional.Where(column => column.Value is not null))
         {

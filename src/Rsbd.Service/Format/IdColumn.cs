@@ -8,10 +8,8 @@ namespace Rsbd.Service.Format;
 /// </summary>
 internal static class IdColumn
 {
-    /// <param name="row">The row.</param>
     /// <param name="key">The part of its key that stands for the id.</param>
     /// <param name="onDamage">Hears of a column that does not fit the key, even where the key alone gives the id.</param>
-    /// <param name="column">The column's name.</param>
     public static string? Read(TableEntity row, string key, Action<DamagedRow> onDamage, string column = "Id")
     {
         var id = Keys.TextOf(key, row.Text(column));

@@ -8,9 +8,11 @@ namespace Rsbd.Service.Format;
 /// <summary>A result that no request is waiting on, and where it goes.</summary>
 internal sealed record OwedResult(string? ReplyTo, Result Result);
 
+/// <summary>Gets the results that a commit owes, as soon as it has landed.</summary>
+internal delegate Task Announce(OwedRow owed);
+
 /// <summary>The results that one commit owes. The row is written with the commit, and deleted once they are sent.</summary>
 /// <param name="Key">Its row key, which holds the commit's number.</param>
-/// <param name="Results">The results.</param>
 internal sealed record OwedRow(string Key, IReadOnlyList<OwedResult> Results)
 {
     /// <summary>Long enough to send a full row, and short enough that a sender's death is soon made up for.</summary>

@@ -8,17 +8,29 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Format;
 
-/// <summary>What a placement held from commit <paramref name="Since"/> until its loads last changed.</summary>
-internal sealed record EarlierLoads(long Since, Dictionary<string, Load> Loads);
+/// <summary>What a placement held from commit <paramref name="Since"/> until that last changed.</summary>
+/// <param name="Since">The commit.</param>
+/// <param name="Instances">Null in formats 1 and 2, which stored only the sum on each site.</param>
+/// <param name="Chain">Null where it is the present one. Only beside a chain does <paramref name="Types"/> count.</param>
+/// <param name="Types">That chain's types.</param>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
+internal sealed record EarlierHolding(
+    long Since,
+    IReadOnlyList<HeldInstances>? Instances,
+    Chain? Chain,
+    IReadOnlyList<TypeUse?>? Types
+);
 
-/// <summary>
-/// A placement's row. It remembers one step of its past, which lets an audit count the ledger as of one commit.
-/// </summary>
-/// <param name="Placement">The placement.</param>
-/// <param name="CreatedAt">The commit that first wrote it.</param>
+/// <summary>A placement's row. It remembers one step of its past, which lets a pool be read as of one commit.</summary>
+/// <param name="CreatedSeq">The commit that first wrote it.</param>
 /// <param name="LoadsSince">The commit that last changed what it holds.</param>
 /// <param name="Earlier">What it held before that.</param>
-internal sealed record PlacementRow(Placement Placement, long CreatedAt, long LoadsSince, EarlierLoads? Earlier)
+internal sealed record PlacementRow(
+    Placement Placement,
+    [property: JsonPropertyName("createdAt")] long CreatedSeq,
+    long LoadsSince,
+    EarlierHolding? Earlier
+)
 {
     public const string LiveColumn = "Live";
 
@@ -34,7 +46,6 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     [JsonIgnore]
     public string Data { get; private init; } = "";
 
-    /// <param name="row">The stored row.</param>
     /// <param name="onDamage">Hears of any damage, also to a column that only repeats what the JSON says.</param>
     /// <returns>Null where the placement cannot be read.</returns>
     public static PlacementRow? From(TableEntity row, Action<DamagedRow> onDamage)
@@ -59,7 +70,7 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
 
         return read with
         {
-            Placement = read.Placement with { IsFromRelease = row[Columns.Checksum] is null },
+            Placement = read.Placement with { IsFromVersion1 = row[Columns.Checksum] is null },
             ETag = row.ETag,
             Seq = seq ?? read.LoadsSince,
             Data = row.Data(),
@@ -72,28 +83,36 @@ internal sealed record PlacementRow(Placement Placement, long CreatedAt, long Lo
     /// <summary>The row that commit <paramref name="seq"/> writes in place of <paramref name="before"/>.</summary>
     public static PlacementRow Next(PlacementRow? before, Placement placement, long seq)
     {
-        var row =
-            before is null ? new(placement, seq, seq, null)
-            : before.LoadsSince == seq
-            || (
-                before.Placement.Instances.SequenceEqual(placement.Instances)
-                && before.Placement.Chain == placement.Chain
-                && before.Placement.Version == placement.Version
-            )
-                ? before with
-                {
-                    Placement = placement,
-                }
-            : new PlacementRow(placement, before.CreatedAt, seq, new(before.LoadsSince, before.Placement.Loads()));
+        var row = before is null ? new(placement, seq, seq, null) : before with { Placement = placement };
+        if (before is { Placement: var old } && before.LoadsSince < seq)
+        {
+            var isSameChain = old.Chain == placement.Chain && old.Version == placement.Version;
+            if (!isSameChain || !old.Instances.SequenceEqual(placement.Instances))
+            {
+                var earlier = new EarlierHolding(before.LoadsSince, old.Instances, old.Chain, old.Types);
+                row = row with { LoadsSince = seq, Earlier = isSameChain ? earlier with { Chain = null, Types = null } : earlier };
+            }
+        }
+
         return row with { ETag = default, Seq = seq, Data = Json.Write(row) };
     }
 
-    /// <returns>What it held just after a commit, or null where that is too far back to tell.</returns>
-    public Dictionary<string, Load>? LoadsAt(long seq) =>
-        LoadsSince <= seq ? Placement.Loads()
-        : CreatedAt > seq ? []
-        : Earlier?.Since <= seq ? Earlier.Loads
-        : null;
+    /// <returns>The placement with the chain and instances that it had just after a commit, or null where that is too far back.</returns>
+    public Placement? HoldingAt(long seq)
+    {
+        if (LoadsSince <= seq)
+        {
+            return Placement;
+        }
+
+        if (Earlier is not { Instances: { } instances } earlier || earlier.Since > seq)
+        {
+            return null;
+        }
+
+        var then = Placement with { Instances = instances };
+        return earlier.Chain is null ? then : then with { Chain = earlier.Chain, Types = earlier.Types };
+    }
 
     /// <summary>The rows through which upkeep finds it without a scan.</summary>
     public IEnumerable<TableEntity> IndexRows(string partition, FailedRepair? lastTry = null)

@@ -1,4 +1,5 @@
 using Azure.Data.Tables;
+using Rsbd.Service.Deciding;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Format;
@@ -51,15 +52,19 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
 
         onDamage(damage);
         var waiting = await RowsAsync(Keys.Waiting, cancel).CountAsync(cancel);
-        var format = (int)row.Whole(nameof(Head.Format))!.Value;
-        return Head.Rebuilt(format, Guid.Empty, row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with
+        return Head.Rebuilt(Guid.Empty, row.Whole(nameof(Head.Seq))!.Value, Head.SettingsOf(row)!, waiting) with
         {
+            Format = (int)row.Whole(nameof(Head.Format))!.Value,
             ETag = row.ETag,
         };
     }
 
     /// <exception cref="DamagedRowException">The placement cannot be read.</exception>
-    public async Task<PlacementRow?> PlacementAsync(string id, CancellationToken cancel)
+    public async Task<Placement?> PlacementAsync(string id, CancellationToken cancel) =>
+        (await PlacementRowAsync(id, cancel))?.Placement;
+
+    /// <exception cref="DamagedRowException">The placement cannot be read.</exception>
+    public async Task<PlacementRow?> PlacementRowAsync(string id, CancellationToken cancel)
     {
         if (await table.FindAsync(Partition, Keys.Placement(id), cancel) is not { } row)
         {
@@ -73,8 +78,11 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
     public async Task<PlacementRow?> ReadablePlacementAsync(string id, CancellationToken cancel) =>
         await table.FindAsync(Partition, Keys.Placement(id), cancel) is { } row ? PlacementRow.From(row, onDamage) : null;
 
-    /// <summary>Each is read at its own moment.</summary>
-    public IAsyncEnumerable<PlacementRow> PlacementsAsync(bool withEnded, CancellationToken cancel) =>
+    /// <summary>Each is read at its own moment. <see cref="BookReader"/> gives them as of one commit.</summary>
+    public IAsyncEnumerable<Placement> PlacementsAsync(bool withEnded, CancellationToken cancel) =>
+        PlacementRowsAsync(withEnded, cancel).Select(row => row.Placement);
+
+    public IAsyncEnumerable<PlacementRow> PlacementRowsAsync(bool withEnded, CancellationToken cancel) =>
         RowsAsync(Keys.Placements, cancel)
             .Where(row => withEnded || row.Flag(PlacementRow.LiveColumn) != false)
             .Select(row => PlacementRow.From(row, onDamage))

@@ -10,22 +10,10 @@ namespace Rsbd.Service.Format;
 /// What can be read of a site's row: a value is null where its column is missing or out of range. In the row, amounts are
 /// whole thousandths, and <c>Seq</c> is the commit that wrote it.
 /// </summary>
-internal sealed record SiteRow(
-    string? Id,
-    Quantity? Capacity,
-    double? Reliability,
-    double? UnitCost,
-    SiteState? State,
-    Load? Used
-)
+internal sealed record SiteRow(string? Id, Quantity? Capacity, double? Reliability, double? UnitCost, SiteState? State, Load? Used)
+    : PartialSite(Id, Capacity, Reliability, UnitCost, State, Used)
 {
     private const string UsedResources = nameof(UsedResources);
-
-    /// <summary>Null where they cannot be read.</summary>
-    public SiteDetails? Details { get; init; }
-
-    /// <summary>Null where the row has none, or one for another state: then its state is all that is known.</summary>
-    public Standing? Standing { get; init; }
 
     /// <summary>Null where the row is just as Rsbd writes it.</summary>
     public DamagedRow? Damage { get; private init; }
@@ -38,7 +26,7 @@ internal sealed record SiteRow(
 
         var stateText = row.Text(nameof(State));
 
-        // Format 2 writes the three columns together, so any one of them shows that the others are due.
+        // The three columns are written together, so any one of them shows that the others are due.
         var hasDetails = (row[Columns.Checksum] ?? row[UsedResources]) is not null || row.Data().Length > 0;
         var usedResources = hasDetails ? Columns.ParseStored<Resources>(row.Text(UsedResources)) : Resources.None;
         var site = new SiteRow(
@@ -76,59 +64,39 @@ internal sealed record SiteRow(
     }
 
     public static TableEntity ToRow(Site site, Standing? standing, string partition, long seq) =>
-        new SiteRow(site.Id, site.Capacity, site.Reliability, site.UnitCost, site.State, site.Load)
-        {
-            Seq = seq,
-            Standing = standing,
-            Details = SiteDetails.Of(site) ?? SiteDetails.None,
-        }.ToColumns(partition);
+        ToColumns(Of(site) with { Standing = standing }, partition, seq);
 
-    /// <summary>The columns of the values that it has.</summary>
-    public TableEntity ToColumns(string partition)
+    /// <summary>The columns of the values that a site has.</summary>
+    public static TableEntity ToColumns(PartialSite site, string partition, long? seq = null)
     {
         (string Name, object? Value)[] columns =
         [
-            (nameof(Id), Id),
-            (nameof(Capacity), Capacity?.Thousandths),
-            (nameof(Used), Used?.Main.Thousandths),
-            (nameof(Reliability), Reliability),
-            (nameof(UnitCost), UnitCost),
-            (nameof(State), State?.ToString()),
-            (nameof(Standing), Standing is null ? null : Json.Write(Standing)),
-            (nameof(Seq), Seq),
+            (nameof(Id), site.Id),
+            (nameof(Capacity), site.Capacity?.Thousandths),
+            (nameof(Used), site.Used?.Main.Thousandths),
+            (nameof(Reliability), site.Reliability),
+            (nameof(UnitCost), site.UnitCost),
+            (nameof(State), site.State?.ToString()),
+            (nameof(Standing), site.Standing is null ? null : Json.Write(site.Standing)),
+            (nameof(Seq), seq),
         ];
-        var row = new TableEntity(partition, Keys.Site(Id!));
+        var row = new TableEntity(partition, Keys.Site(site.Id!));
         foreach (var (name, value) in columns.Where(column => column.Value is not null))
         {
             row[name] = value;
         }
 
-        if (Details is not null && (Details != SiteDetails.None || Used?.Resources.Count > 0))
+        if (site.Details is not null && (site.Details != SiteDetails.None || site.Used?.Resources.Count > 0))
         {
-            row.WithData(Json.Write(Details));
-            if (Used is not null)
+            row.WithData(Json.Write(site.Details));
+            if (site.Used is not null)
             {
-                row[UsedResources] = Json.Write(Used.Resources);
+                row[UsedResources] = Json.Write(site.Used.Resources);
             }
         }
 
         return row;
     }
-
-    /// <returns>Null where a value is missing that only an operator knows. A use that is missing is 0, to be recounted.</returns>
-    public Site? ToSite() =>
-        this
-            is
-        {
-            Id: { } id,
-            Capacity: { } capacity,
-            Reliability: { } reliability,
-            UnitCost: { } unitCost,
-            State: { } state,
-            Details: { } details
-        }
-            ? details.AddTo(new Site(id, capacity, reliability, unitCost) { State = state }.WithLoad(Used ?? Load.None))
-            : null;
 
     private static SiteDetails? Valid(SiteDetails? details)
     {

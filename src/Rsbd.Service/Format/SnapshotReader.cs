@@ -13,9 +13,7 @@ internal static class SnapshotReader
     /// The pool as of one commit, no earlier than this call. Pages of sites are no snapshot, so after any page is read the
     /// head is read again, and its recent changes bring every site to the same commit.
     /// </summary>
-    /// <param name="reader">The pool's reader.</param>
     /// <param name="known">An earlier snapshot to catch up from, which usually takes the one read of the head.</param>
-    /// <param name="cancel">Cancels the reads.</param>
     /// <returns>Null where there is no such pool.</returns>
     public static async Task<Snapshot?> SnapshotAsync(this PoolReader reader, Snapshot? known, CancellationToken cancel)
     {
@@ -23,30 +21,26 @@ internal static class SnapshotReader
         var hasReadAll = false;
         while (await reader.HeadAsync(cancel) is { } head)
         {
-            if (known is null || !head.Follows(known.Head) || head.ReloadAt > known.Head.Seq)
+            if (known is null || !head.Follows(known.Head) || head.ReloadSeq > known.Head.Seq)
             {
-                known = await WithDomainsAsync(
-                    reader,
-                    head,
-                    await WithCatalogueAsync(reader, head, await AllSitesAsync(reader, cancel), cancel),
-                    cancel
-                );
+                var whole = await WithCatalogueAsync(reader, await AllSitesAsync(reader, cancel), cancel);
+                known = await WithDomainsAsync(reader, head, whole, cancel);
                 hasReadAll = true;
                 continue;
             }
 
             var since = known.Head.Seq;
-            if (Math.Max(head.SitesEditedAt, head.Recent.SitesSince) > since)
+            if (Math.Max(head.SitesEditedSeq, head.Recent.SitesSince) > since)
             {
                 var written = await SitesWrittenAfterAsync(reader, known.Head, cancel);
                 var pool = written is null ? null : With(reader, known.Pool, written);
                 pool =
-                    pool is not null && head.Catalogue?.EditedAt > since
-                        ? await WithCatalogueAsync(reader, head, pool, cancel)
+                    pool is not null && head.Catalogue?.EditedSeq > since
+                        ? await WithCatalogueAsync(reader, pool, cancel)
                         : pool;
                 known =
                     pool is null ? null
-                    : head.SitesEditedAt > since ? await WithDomainsAsync(reader, head, pool, cancel)
+                    : head.SitesEditedSeq > since ? await WithDomainsAsync(reader, head, pool, cancel)
                     : new(head, pool);
                 continue;
             }
@@ -75,9 +69,9 @@ internal static class SnapshotReader
             await reader.RowsAsync(Keys.Sites, cancel).Select(SiteRow.From).ToListAsync(cancel)
         );
 
-    private static async Task<Pool> WithCatalogueAsync(PoolReader reader, Head head, Pool pool, CancellationToken cancel)
+    private static async Task<Pool> WithCatalogueAsync(PoolReader reader, Pool pool, CancellationToken cancel)
     {
-        var rows = head.Format == Formats.First ? [] : await reader.RowsAsync(Keys.Types, cancel).ToListAsync(cancel);
+        var rows = await reader.RowsAsync(Keys.Types, cancel).ToListAsync(cancel);
         var types = rows.Select(row => TypeRow.From(row, reader.OnDamage))
             .OfType<VnfType>()
             .ToImmutableDictionary(type => type.Vnf.Name);
@@ -87,11 +81,6 @@ internal static class SnapshotReader
     /// <summary>Domains are few and seldom change, so all are read again after any edit.</summary>
     private static async Task<Snapshot> WithDomainsAsync(PoolReader reader, Head head, Pool pool, CancellationToken cancel)
     {
-        if (head.Format == Formats.First)
-        {
-            return new(head, pool);
-        }
-
         var rows = await reader.RowsAsync(Keys.Domains, cancel).Select(DomainRow.From).ToListAsync(cancel);
         rows.FindAll(row => row.Damage is not null).ForEach(row => reader.OnDamage(row.Damage!));
         return new(

@@ -6,7 +6,6 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Format;
 
 /// <summary>The row through which repairs find a chain that waits for room.</summary>
-/// <param name="Id">The placement's id.</param>
 /// <param name="LastTry">Null where none is recorded, as in rows that version 1.0 wrote.</param>
 internal sealed record WaitingRow(string Id, FailedRepair? LastTry)
 {

@@ -22,14 +22,15 @@ internal abstract record Change
 
     /// <summary>Sites get new standings, and the states that follow from them.</summary>
     /// <param name="Standings">By site.</param>
-    /// <param name="Hold">The pool's hold, where that changes with them.</param>
-    public sealed record PutStandings(IReadOnlyDictionary<string, Standing> Standings, Hold? Hold = null) : Change;
+    /// <param name="Latch">The pool's latch, where that changes with them.</param>
+    public sealed record PutStandings(IReadOnlyDictionary<string, Standing> Standings, MassDisconnectionLatch? Latch = null)
+        : Change;
 
     /// <summary>Several of the operation's ids change together.</summary>
     public sealed record PutAll(IReadOnlyList<Put> Puts) : Change;
 
     /// <summary>The rebalance that this marker asked for is done. A marker that has moved since stays.</summary>
-    public sealed record Rebalanced(long RebalanceAt) : Change;
+    public sealed record Rebalanced(long RebalanceSeq) : Change;
 
     public sealed record RemoveSite(string Id) : Change;
 
@@ -54,5 +55,5 @@ internal abstract record Change
     public sealed record RetryWaiting : Change;
 
     /// <summary>The repairs that these markers asked for are done. A marker that has moved since stays.</summary>
-    public sealed record Repaired(long RecheckAt, long RetryAt) : Change;
+    public sealed record Repaired(long RecheckSeq, long RetrySeq) : Change;
 }

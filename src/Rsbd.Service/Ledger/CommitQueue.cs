@@ -4,8 +4,6 @@ namespace Rsbd.Service.Ledger;
 /// One pool's operations in one process. Every request wants the same cheap sites, so commits of one request each would
 /// mostly conflict. Those that wait here are committed together instead, and one that arrives alone starts at once.
 /// </summary>
-/// <param name="committer">Commits the groups.</param>
-/// <param name="time">The clock.</param>
 /// <param name="onIdle">Called each time that the queue has run empty.</param>
 internal sealed class CommitQueue(Committer committer, TimeProvider time, Action onIdle)
 {

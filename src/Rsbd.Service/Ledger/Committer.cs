@@ -124,6 +124,10 @@ internal sealed class Committer(TableClient table, PoolReader reader, LedgerOpti
             }
 
             Telemetry.Committed(decided.Operations.Count);
+            if (transaction.Snapshot.Head.Format < Head.LatestFormat)
+            {
+                options.OnUpgraded?.Invoke(reader.Pool);
+            }
         }
 
         _contention.OnGroupFinished();

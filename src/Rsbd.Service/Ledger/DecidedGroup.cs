@@ -36,7 +36,7 @@ internal sealed record DecidedGroup(Transaction? Transaction, List<PendingOperat
                     : throw new InvalidOperationException("One change does not fit a transaction.");
             }
 
-            operation.AskedForRepairs = before?.Head.RetryAt == 0 && next?.Snapshot.Head.RetryAt > 0;
+            operation.AskedForRepairs = before?.Head.RetrySeq == 0 && next?.Snapshot.Head.RetrySeq > 0;
             transaction = next;
             decided.Add(operation);
             if (clock.Elapsed > PlanningLimit)

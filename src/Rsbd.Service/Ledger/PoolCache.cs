@@ -104,7 +104,7 @@ internal sealed class PoolCache(PoolReader reader)
         }
 
         // A commit that tells every host to read the sites again binds this host too.
-        var mustReload = after.Head.ReloadAt == after.Head.Seq;
+        var mustReload = after.Head.ReloadSeq == after.Head.Seq;
         Snapshot = mustReload ? null : after with { Head = after.Head with { ETag = etags[Keys.Head] } };
         State = mustReload ? CacheState.Stale : CacheState.Presumed;
     }
@@ -113,7 +113,7 @@ internal sealed class PoolCache(PoolReader reader)
     {
         try
         {
-            return await reader.PlacementAsync(sameId.Key, CancellationToken.None);
+            return await reader.PlacementRowAsync(sameId.Key, CancellationToken.None);
         }
         catch (DamagedRowException damaged)
         {

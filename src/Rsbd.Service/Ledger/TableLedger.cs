@@ -1,6 +1,7 @@
 using Azure.Data.Tables;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Ledger;
 
@@ -8,7 +9,7 @@ namespace Rsbd.Service.Ledger;
 /// The way to change a pool's sites, settings and placements. Each pool has a <see cref="CommitQueue"/> of its own, and
 /// <see cref="Committer"/> explains how a change is committed.
 /// </summary>
-internal sealed class TableLedger(TableClient table, LedgerOptions options)
+internal sealed class TableLedger(StorageAccount storage, LedgerOptions options)
 {
     /// <summary>Past this many pools, an idle one's cache is dropped.</summary>
     private const int MostCachedPools = 64;
@@ -27,9 +28,16 @@ internal sealed class TableLedger(TableClient table, LedgerOptions options)
         }
     }
 
-    public PoolList Pools { get; } = new(table, options.OnDamage);
+    public TableClient Table => storage.Table;
 
-    public PoolReader Reader(string pool) => new(table, pool, options.OnDamage);
+    public PoolList Pools { get; } = new(storage.Table, options.OnDamage);
+
+    public PoolReader Reader(string pool) => new(storage.Table, pool, options.OnDamage);
+
+    public BookReader Books(string pool) => new(Reader(pool));
+
+    /// <summary>For work that must not go on without any row: each damaged one is an error.</summary>
+    public BookReader StrictBooks(string pool) => new(new(Table, pool, damage => throw new DamagedRowException(damage)));
 
     /// <summary>The pool, and one id's placement, no older than this call.</summary>
     public async Task<(Snapshot? Snapshot, Placement? Stored)> ReadAsync(string pool, string? id, CancellationToken cancel)
@@ -73,7 +81,7 @@ internal sealed class TableLedger(TableClient table, LedgerOptions options)
         {
             if (!_queues.TryGetValue(pool, out var queue))
             {
-                queue = new(new Committer(table, Reader(pool), options), options.Time, onIdle: () => DropCaches(pool));
+                queue = new(new Committer(Table, Reader(pool), options), options.Time, onIdle: () => DropCaches(pool));
                 _queues[pool] = queue;
             }
 

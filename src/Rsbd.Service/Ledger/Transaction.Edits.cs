@@ -23,7 +23,7 @@ internal sealed partial record Transaction
             || edit.Rated.Any(domain => domain.Reliability < (known.GetValueOrDefault(domain.Id)?.Reliability ?? 1));
         return this with
         {
-            Snapshot = new(RoomMade(RecheckIf(mayHurt) with { SitesEditedAt = _seq }), pool),
+            Snapshot = new(RoomMade(RecheckIf(mayHurt) with { SitesEditedSeq = _seq }), pool),
             Domains = Domains.Union(ids),
         };
     }
@@ -38,8 +38,8 @@ internal sealed partial record Transaction
         var mayHurt = added.Any(type => types.GetValueOrDefault(type.Key)?.Vnf != type.Value.Vnf);
         var head = RecheckIf(mayHurt) with
         {
-            SitesEditedAt = _seq,
-            Catalogue = new(_seq, (Head.Catalogue ?? CatalogueMarks.None).TakenAt.RemoveRange(edit.Removed)),
+            SitesEditedSeq = _seq,
+            Catalogue = new(_seq, (Head.Catalogue ?? CatalogueMarks.None).TakenSeq.RemoveRange(edit.Removed)),
         };
         return this with
         {
@@ -69,18 +69,9 @@ internal sealed partial record Transaction
         );
 
         // The marker has someone come and finish it.
-        return next.WithHead(
-            outstanding.Length > Limits.MaxPlanSites
-                ? next.Head with
-                {
-                    Setting = wanted,
-                    RecheckAt = _seq,
-                }
-                : next.Head with
-                {
-                    Setting = null,
-                }
-        );
+        return outstanding.Length > Limits.MaxPlanSites
+            ? next.WithHead(next.Head with { PendingDomainState = wanted, RecheckSeq = _seq })
+            : next.WithHead(next.Head with { PendingDomainState = null });
     }
 
     private Transaction WithMended(Change.MendSite mend)
@@ -91,14 +82,14 @@ internal sealed partial record Transaction
             : next;
     }
 
-    private Transaction WithStandings(IReadOnlyDictionary<string, Standing> standings, Hold? hold)
+    private Transaction WithStandings(IReadOnlyDictionary<string, Standing> standings, MassDisconnectionLatch? latch)
     {
         var hasReturned = standings.Any(site => site.Value.State == SiteState.Up && Pool.StateOf(site.Key) != SiteState.Up);
         var next = WithSites([.. standings.Select(site => Pool.Sites.Find(site.Key)! with { State = site.Value.State })]);
         var head = next.Head with
         {
-            Hold = hold ?? Head.Hold,
-            RebalanceAt = hasReturned && Head.Settings.Automation.Rebalance ? _seq : Head.RebalanceAt,
+            Latch = latch ?? Head.Latch,
+            RebalanceSeq = hasReturned && Head.Settings.Automation.Rebalance ? _seq : Head.RebalanceSeq,
         };
         return next with { Snapshot = new(head, next.Pool with { Standings = Pool.Standings.SetItems(standings) }) };
     }
@@ -114,18 +105,18 @@ internal sealed partial record Transaction
             UnreadableSites = Pool.UnreadableSites.RemoveRange(replaced),
             Standings = Pool.Standings.RemoveRange(replaced.Except(replacements.Select(site => site.Id))),
         };
-        return this with { Snapshot = new(RoomMade(head with { SitesEditedAt = _seq }), pool), Sites = Sites.Union(replaced) };
+        return this with { Snapshot = new(RoomMade(head with { SitesEditedSeq = _seq }), pool), Sites = Sites.Union(replaced) };
     }
 
-    private Head RoomMade(Head head) => head.Waiting > 0 ? head with { RetryAt = _seq } : head;
+    private Head RoomMade(Head head) => head.Waiting > 0 ? head with { RetrySeq = _seq } : head;
 
     /// <summary>
     /// For a commit that passes over an unreadable site. A host that still has the site cached would write it back without
     /// this commit's change of use or recheck, so all hosts must find the row damaged too.
     /// </summary>
-    private Head WithReloadIfSitesAreUnreadable(Head head) => Pool.UnreadableSites.IsEmpty ? head : head with { ReloadAt = _seq };
+    private Head WithReloadIfSitesAreUnreadable(Head head) => Pool.UnreadableSites.IsEmpty ? head : head with { ReloadSeq = _seq };
 
-    private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckAt = _seq } : Head;
+    private Head RecheckIf(bool isNeeded) => isNeeded ? Head with { RecheckSeq = _seq } : Head;
 
     /// <summary>
     /// Whether a site in use gets worse, may no longer suit its chains, or comes back from a damaged row with figures that no chain was judged by.

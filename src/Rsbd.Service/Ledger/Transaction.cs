@@ -60,11 +60,11 @@ internal sealed partial record Transaction(Snapshot Snapshot)
                 .Puts.Aggregate(this, (sofar, put) => sofar.WithPlacement(put, rowOf(put.Placement.Id)))
                 .WithoutUnchangedSites(this),
             Change.Forget forget => WithPlacement(forget.Id, rowOf(forget.Id), null, null),
-            Change.PutStandings put => WithStandings(put.Standings, put.Hold),
+            Change.PutStandings put => WithStandings(put.Standings, put.Latch),
             Change.Rebalanced done => WithHead(
                 Head with
                 {
-                    RebalanceAt = Head.RebalanceAt == done.RebalanceAt ? 0 : Head.RebalanceAt,
+                    RebalanceSeq = Head.RebalanceSeq == done.RebalanceSeq ? 0 : Head.RebalanceSeq,
                 }
             ),
             Change.PutSites put => WithSites(put.Sites),
@@ -77,21 +77,21 @@ internal sealed partial record Transaction(Snapshot Snapshot)
                 [],
                 RecheckIf(Pool.UnreadableSites.ContainsKey(remove.Id)) with
                 {
-                    ReloadAt = _seq,
+                    ReloadSeq = _seq,
                 }
             ),
             Change.Configure set => this with
             {
                 Snapshot = new(RoomMade(Head with { Settings = set.Settings }), Pool with { Settings = set.Settings }),
             },
-            Change.Reload { Rechecks: false } => WithHead(Head with { ReloadAt = _seq }),
-            Change.Reload => WithHead(Head with { SitesEditedAt = _seq, ReloadAt = _seq, RecheckAt = _seq }),
-            Change.RetryWaiting => WithHead(Head with { RetryAt = _seq }),
+            Change.Reload { Rechecks: false } => WithHead(Head with { ReloadSeq = _seq }),
+            Change.Reload => WithHead(Head with { SitesEditedSeq = _seq, ReloadSeq = _seq, RecheckSeq = _seq }),
+            Change.RetryWaiting => WithHead(Head with { RetrySeq = _seq }),
             Change.Repaired done => WithHead(
                 WithReloadIfSitesAreUnreadable(Head) with
                 {
-                    RecheckAt = Head.RecheckAt == done.RecheckAt ? 0 : Head.RecheckAt,
-                    RetryAt = Head.RetryAt == done.RetryAt ? 0 : Head.RetryAt,
+                    RecheckSeq = Head.RecheckSeq == done.RecheckSeq ? 0 : Head.RecheckSeq,
+                    RetrySeq = Head.RetrySeq == done.RetrySeq ? 0 : Head.RetrySeq,
                 }
             ),
             _ => throw new UnreachableException(),
@@ -110,10 +110,10 @@ internal sealed partial record Transaction(Snapshot Snapshot)
         // Sites written with an edit are found by their own commit number, so an import does not crowd the recent changes.
         var head = Head with
         {
-            Format = FormatAfter(written),
+            Format = Head.LatestFormat,
             Seq = _seq,
             IsClaimed = false,
-            Recent = Head.Recent.After(_seq, Head.SitesEditedAt == _seq ? [] : written, Placements.Keys),
+            Recent = Head.Recent.After(_seq, Head.SitesEditedSeq == _seq ? [] : written, Placements.Keys),
         };
         List<TableTransactionAction> actions = [TableActions.Write(head.ToRow(_partition), Head.ETag)];
 
@@ -151,16 +151,6 @@ internal sealed partial record Transaction(Snapshot Snapshot)
 
     private static int WaitingIn(PlacementRow? row) => row?.Placement.IsWaiting == true ? 1 : 0;
 
-    private int FormatAfter(Site[] written) =>
-        Head.Format == Formats.Latest || !Domains.IsEmpty || !Types.IsEmpty
-            ? Formats.Latest
-            : written
-                .Select(Formats.Of)
-                .Concat(Placements.Values.Select(write => write.After is { } row ? Formats.Of(row.Placement) : Formats.First))
-                .Concat(written.Select(site => Formats.Of(Pool.StandingOf(site))))
-                .Append(Formats.Of(Head.Settings))
-                .Max();
-
     private Transaction WithHead(Head head) => this with { Snapshot = new(head, Pool) };
 
     /// <summary>Where one chain takes just what another leaves, the site needs no row.</summary>
@@ -186,7 +176,7 @@ internal sealed partial record Transaction(Snapshot Snapshot)
             {
                 Catalogue = marks with
                 {
-                    TakenAt = marks.TakenAt.SetItems(typed.TypeNames().Select(name => KeyValuePair.Create(name, _seq))),
+                    TakenSeq = marks.TakenSeq.SetItems(typed.TypeNames().Select(name => KeyValuePair.Create(name, _seq))),
                 },
             };
         }

@@ -55,25 +55,6 @@ internal sealed class ResourcesConverter : JsonConverter<Resources>
     }
 }
 
-/// <summary>A load of the main resource alone is a bare number.</summary>
-internal sealed class LoadConverter : JsonConverter<Load>
-{
-    public override Load Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        reader.TokenType == JsonTokenType.Number ? new(reader.GetDecimal(), Resources.None)
-        : JsonSerializer.Deserialize<Shape>(ref reader, options) is { Resources: not null } shape
-            ? new(shape.Main, shape.Resources)
-        : throw new JsonException();
-
-    public override void Write(Utf8JsonWriter writer, Load value, JsonSerializerOptions options) =>
-        JsonSerializer.Serialize<object>(
-            writer,
-            value.Resources.Count == 0 ? value.Main : new Shape(value.Main, value.Resources),
-            options
-        );
-
-    private sealed record Shape(Quantity Main, Resources Resources);
-}
-
 internal sealed class SelectorConverter : JsonConverter<Selector>
 {
     public override Selector Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)

@@ -22,7 +22,6 @@ internal static partial class Json
             new JsonStringEnumConverter(JsonNamingPolicy.CamelCase),
             new QuantityConverter(),
             new ResourcesConverter(),
-            new LoadConverter(),
             new SelectorConverter(),
             new NearConverter(),
             new VnfConverter(),

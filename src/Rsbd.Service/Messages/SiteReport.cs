@@ -1,7 +1,6 @@
 namespace Rsbd.Service.Messages;
 
 /// <summary>A message on <c>sfc-sites</c>, decoded and valid.</summary>
-/// <param name="Site">The site's id.</param>
 /// <param name="IsDown">What is reported.</param>
 internal sealed record SiteReport(string Site, bool IsDown)
 {

@@ -1,70 +1,20 @@
-using System.Security.Cryptography;
-using System.Text;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
-using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Service.Rebalancing;
 
-/// <summary>A pool and its running chains, as a rebalance reads them. The chains are each read at their own moment.</summary>
+/// <summary>A pool and its running chains, as one commit left them.</summary>
 internal sealed record RebalanceInput(Pool Pool, IReadOnlyList<Placement> Placements)
 {
     public double Cost => Placements.Sum(placement => Pool.Judge(placement).Cost);
 
-    public static async Task<RebalanceInput?> ReadAsync(TableLedger ledger, string pool, CancellationToken cancel)
-    {
-        var placements = await ledger
-            .Reader(pool)
-            .PlacementsAsync(withEnded: false, cancel)
-            .Select(row => row.Placement)
-            .ToListAsync(cancel);
-        return (await ledger.ReadAsync(pool, null, cancel)).Snapshot is { } snapshot ? new(snapshot.Pool, placements) : null;
-    }
+    public static async Task<RebalanceInput?> ReadAsync(TableLedger ledger, string pool, CancellationToken cancel) =>
+        await ledger.Books(pool).FindAsync(cancel) is { } books ? new(books.Pool, books.Placements) : null;
 
-    /// <summary>A hash of all that a rebalance's plan rests on.</summary>
-    public string Fingerprint()
-    {
-        var sites = Pool.Sites.Select(site => new
-        {
-            site.Id,
-            site.Capacity,
-            site.Reliability,
-            site.UnitCost,
-            site.State,
-            Details = SiteDetails.Of(site),
-            Pool.StandingOf(site).IsSuspect,
-        });
-        var chains = Placements.Select(placement => new
-        {
-            placement.Id,
-            placement.Chain,
-            placement.Judge,
-            placement.Instances,
-            IsOpen = Moves.AreOpenTo(Pool, placement),
-        });
-        return Convert.ToHexStringLower(
-            SHA256.HashData(
-                Encoding.UTF8.GetBytes(
-                    Json.Write(
-                        new
-                        {
-                            sites,
-                            chains,
-                            Pool.Sites.Domains,
-                            Pool.Settings.MaxPerSite,
-                        }
-                    )
-                )
-            )
-        );
-    }
-
-    /// <param name="rules">The rules.</param>
     /// <param name="moved">The ids that must stay, since this rebalance has moved them already.</param>
     /// <param name="progress">Gets the share of the work that is done.</param>
-    /// <param name="cancel">Stops the work.</param>
     public RebalancePlan Plan(
         RebalanceRules rules,
         IReadOnlySet<string> moved,

@@ -5,7 +5,11 @@ namespace Rsbd.Service.Rebalancing;
 /// <summary>What a rebalance may do.</summary>
 /// <param name="MaxMoves">The most chains to move.</param>
 /// <param name="KeepsRunning">Whether every VNF must keep a running instance.</param>
-internal sealed record RebalanceRules(int MaxMoves = int.MaxValue, bool KeepsRunning = false);
+/// <param name="LeastSaving">The share of the pool's cost that it must save to move anything, or null for the pool's setting.</param>
+internal sealed record RebalanceRules(int MaxMoves = int.MaxValue, bool KeepsRunning = false, double? LeastSaving = null);
+
+/// <summary>Moves that were found and not made, since together they save less than the least share.</summary>
+internal sealed record HeldBackMoves(int Moves, double Saving, double LeastSaving);
 
 /// <summary>Groups of moves to make in turn, and what the pool costs.</summary>
 internal sealed record RebalancePlan(
@@ -17,4 +21,8 @@ internal sealed record RebalancePlan(
 {
     /// <summary>Other changes came during the run. The figures are then of the pool at its end, with and without the moves' saving.</summary>
     public bool ChangedMeanwhile { get; init; }
+
+    public HeldBackMoves? HeldBack { get; init; }
+
+    public int Moves => Groups.Sum(group => group.Count);
 }

@@ -1,8 +1,6 @@
-using Azure.Data.Tables;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
-using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Rebalancing;
@@ -11,20 +9,13 @@ namespace Rsbd.Service.Rebalancing;
 /// One rebalance of a pool. It is planned outside the ledger, on a thread of its own, and each group is then one commit that
 /// checks it again. So requests never wait for it, and it may stop anywhere.
 /// </summary>
-/// <remarks>
-/// A search from the pool that a rebalance left could often save another trifle, by moving many chains again. So a finished
-/// rebalance records that pool's fingerprint, and until the pool changes another moves nothing.
-/// </remarks>
-/// <param name="table">The table.</param>
-/// <param name="ledger">The ledger.</param>
-/// <param name="pool">The pool's name.</param>
-/// <param name="rules">What it may do.</param>
-internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string pool, RebalanceRules rules)
+internal sealed class RebalanceRun(TableLedger ledger, string pool, RebalanceRules rules)
 {
     /// <summary>Where requests overtake some of its groups, it plans the chains that have not moved again, up to this often.</summary>
     private const int MostRounds = 3;
 
     private readonly HashSet<string> _moved = [];
+    private double _saved;
 
     /// <summary>Gets the share of a round's planning that is done.</summary>
     public Action<double>? OnProgress { get; init; }
@@ -33,13 +24,15 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
     public Func<Func<Task<IEnumerable<PlannedMove[]>>>, Task<IEnumerable<PlannedMove[]>>> Committing { get; init; } =
         commit => commit();
 
-    /// <summary>Plans, and changes nothing.</summary>
+    /// <summary>Plans, and changes nothing. A search can nearly always save another trifle by moving many chains, which is held back.</summary>
     public async Task<RebalancePlan> PlanAsync(RebalanceInput input, CancellationToken cancel)
     {
-        var last = (await table.FindAsync(Keys.Rebalances, Keys.Encode(pool), cancel))?.DataAs<Finished>();
-        return last is not null && (rules.KeepsRunning || !last.KeptRunning) && last.Fingerprint == input.Fingerprint()
-            ? new([], input.Cost, input.Cost, Math.Min(input.Cost, last.LowerBound))
-            : await OnOwnThreadAsync(() => input.Plan(rules, _moved, OnProgress, cancel), cancel);
+        var plan = await OnOwnThreadAsync(() => input.Plan(rules, _moved, OnProgress, cancel), cancel);
+        var saving = plan.CostBefore - plan.CostAfter;
+        var least = rules.LeastSaving ?? input.Pool.Settings.LeastSaving;
+        return plan.Moves > 0 && _saved + saving < least * plan.CostBefore
+            ? plan with { Groups = [], CostAfter = plan.CostBefore, HeldBack = new(plan.Moves, saving, least) }
+            : plan;
     }
 
     /// <summary>
@@ -62,6 +55,7 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
             Groups = done.Groups,
             CostBefore = present.CostAfter + (done.CostBefore - done.CostAfter),
             ChangedMeanwhile = true,
+            HeldBack = done.HeldBack,
         };
     }
 
@@ -69,19 +63,18 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
     /// <param name="announce">Gets the results that each commit owes, as soon as it has landed.</param>
     /// <param name="cancel">Stops it after the group in hand.</param>
     /// <returns>The groups that were made, and the cost that they left.</returns>
-    public async Task<RebalancePlan> RunAsync(RebalanceInput input, Func<OwedRow, Task> announce, CancellationToken cancel)
+    public async Task<RebalancePlan> RunAsync(RebalanceInput input, Announce announce, CancellationToken cancel)
     {
         var first = await PlanAsync(input, cancel);
         var made = new List<IReadOnlyList<PlannedMove>>();
-        var saving = 0.0;
         var plan = first;
         for (var round = 1; ; round++)
         {
-            var expected = _moved.Count + plan.Groups.Sum(group => group.Count);
+            var expected = _moved.Count + plan.Moves;
             foreach (var group in await Committing(() => CommitAsync(plan, announce, cancel)))
             {
                 made.Add(group);
-                saving += group.Sum(move => input.Pool.Judge(move.From).Cost - move.To.Cost);
+                _saved += group.Sum(move => input.Pool.Judge(move.From).Cost - move.To.Cost);
                 _moved.UnionWith(group.Select(move => move.From.Id));
             }
 
@@ -98,19 +91,14 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
             plan = await PlanAsync(input, cancel);
         }
 
-        await RecordAsync(first, first.CostBefore - saving, cancel);
-        return new(made, first.CostBefore, first.CostBefore - saving, Math.Min(first.LowerBound, first.CostBefore - saving));
+        return first with { Groups = made, CostAfter = first.CostBefore - _saved, HeldBack = plan.HeldBack };
     }
 
     private static Task<RebalancePlan> OnOwnThreadAsync(Func<RebalancePlan> plan, CancellationToken cancel) =>
         Task.Factory.StartNew(plan, cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>The groups are queued in order and at once, so that small ones share a transaction.</summary>
-    private async Task<IEnumerable<PlannedMove[]>> CommitAsync(
-        RebalancePlan plan,
-        Func<OwedRow, Task> announce,
-        CancellationToken cancel
-    )
+    private async Task<IEnumerable<PlannedMove[]>> CommitAsync(RebalancePlan plan, Announce announce, CancellationToken cancel)
     {
         async Task<PlannedMove[]> CommitGroupAsync(IReadOnlyList<PlannedMove> group)
         {
@@ -123,7 +111,11 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
                     ),
                     cancel
                 );
-                await (committed.Owed is { } owed ? announce(owed) : Task.CompletedTask);
+                if (committed.Owed is { } owed)
+                {
+                    await announce(owed);
+                }
+
                 return committed.Answer;
             }
             catch (DamagedRowException)
@@ -145,7 +137,7 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
     /// <summary>After a lost reply the chains are found where they were to go, and count as moved.</summary>
     private static (PlannedMove[], Change?) Decide(Snapshot? snapshot, IReadOnlyList<PlannedMove> group, Placement?[] stored)
     {
-        var moved = snapshot is { Head.Setting: null } ? Moves.Apply(snapshot.Pool, group, stored) : [];
+        var moved = snapshot is { Head.PendingDomainState: null } ? Moves.Apply(snapshot.Pool, group, stored) : [];
         var done = group.Where(
             (move, i) =>
                 moved.Exists(after => after.Id == move.From.Id) || stored[i]?.Running().SequenceEqual(move.To.Instances) == true
@@ -155,21 +147,4 @@ internal sealed class RebalanceRun(TableClient table, TableLedger ledger, string
             moved.Count == 0 ? null : new Change.PutAll(moved.ConvertAll(after => new Change.Put(after, OwesResult: true)))
         );
     }
-
-    /// <summary>Only a pool that is just as a whole, unlimited rebalance meant to leave it is recorded.</summary>
-    private async Task RecordAsync(RebalancePlan plan, double cost, CancellationToken cancel)
-    {
-        if (
-            rules.MaxMoves == int.MaxValue
-            && _moved.Count > 0
-            && await RebalanceInput.ReadAsync(ledger, pool, cancel) is { } after
-            && Math.Abs(after.Cost - plan.CostAfter) + Math.Abs(cost - plan.CostAfter) <= 1e-9 * cost
-        )
-        {
-            var finished = new Finished(after.Fingerprint(), rules.KeepsRunning, plan.LowerBound);
-            await table.PutAsync(new TableEntity(Keys.Rebalances, Keys.Encode(pool)).WithData(Json.Write(finished)), cancel);
-        }
-    }
-
-    private sealed record Finished(string Fingerprint, bool KeptRunning, double LowerBound);
 }

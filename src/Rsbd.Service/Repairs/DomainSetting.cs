@@ -17,22 +17,22 @@ internal static class DomainSetting
         {
             before = await ledger.ChangeAsync(
                 pool,
-                now => now.Head.Setting is { } begun ? new Change.SetDomain(begun) : null,
+                now => now.Head.PendingDomainState is { } begun ? new Change.SetDomain(begun) : null,
                 cancel
             );
-        } while (before?.Head.Setting is not null);
+        } while (before?.Head.PendingDomainState is not null);
     }
 
     public static async Task SetAsync(TableLedger ledger, string pool, DomainState wanted, CancellationToken cancel)
     {
         Change? Begin(Snapshot now) =>
-            now.Head.Setting is null && wanted.Outstanding(now.Pool).Any() ? new Change.SetDomain(wanted) : null;
+            now.Head.PendingDomainState is null && wanted.Outstanding(now.Pool).Any() ? new Change.SetDomain(wanted) : null;
 
         Snapshot? before;
         do
         {
             before = await ledger.ChangeAsync(pool, Begin, cancel);
             await FinishAsync(ledger, pool, cancel);
-        } while (before?.Head.Setting is not null);
+        } while (before?.Head.PendingDomainState is not null);
     }
 }

@@ -10,7 +10,6 @@ namespace Rsbd.Service.Repairs;
 /// </summary>
 /// <param name="Chain">The chain, as it was when the repair was planned.</param>
 /// <param name="Basis">The head that it was planned on.</param>
-/// <param name="Repair">The repair.</param>
 /// <param name="Repaired">What it makes of the placement, or null where that stays as it is.</param>
 /// <param name="LastTry">What to record, where the chain still waits.</param>
 internal sealed record PlannedRepair(RepairCandidate Chain, Head Basis, Repair Repair, Placement? Repaired, FailedRepair? LastTry)
@@ -21,7 +20,7 @@ internal sealed record PlannedRepair(RepairCandidate Chain, Head Basis, Repair R
     private (Status?, Change?) Decide(Snapshot? now, Placement? stored)
     {
         // While a domain is being set, the head's marker has moved, so the chain is listed again afterwards.
-        if (now is not { Head.Setting: null } || stored is null || !RepairPlanner.IsNeeded(now.Pool, stored))
+        if (now is not { Head.PendingDomainState: null } || stored is null || !RepairPlanner.IsNeeded(now.Pool, stored))
         {
             return (null, null);
         }
@@ -41,7 +40,7 @@ internal sealed record PlannedRepair(RepairCandidate Chain, Head Basis, Repair R
 
     private bool StillFits(Snapshot now, Placement stored) =>
         now.Head.Follows(Basis)
-        && now.Head.SitesEditedAt <= Basis.Seq
+        && now.Head.SitesEditedSeq <= Basis.Seq
         && now.Head.Settings == Basis.Settings
         && stored.Version == Chain.Row!.Placement.Version
         && stored.Chain == Chain.Row.Placement.Chain

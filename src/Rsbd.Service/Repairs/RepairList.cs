@@ -27,9 +27,9 @@ internal sealed record RepairList(Queue<RepairCandidate> Untried, Queue<RepairCa
         var hit = new List<RepairCandidate>();
 
         // Sites seldom fail, so finding their chains by a scan beats an index row for every instance of every commit.
-        if (snapshot.Head.RecheckAt > 0)
+        if (snapshot.Head.RecheckSeq > 0)
         {
-            await foreach (var row in reader.PlacementsAsync(withEnded: false, cancel))
+            await foreach (var row in reader.PlacementRowsAsync(withEnded: false, cancel))
             {
                 if (RepairPlanner.IsHit(snapshot.Pool, row.Placement))
                 {

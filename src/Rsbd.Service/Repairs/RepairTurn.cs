@@ -19,18 +19,7 @@ internal sealed record RepairCount(int Restored, int Degraded, bool LeftHardChai
 /// and lists again when the pool changes under it. Each step is planned on a thread of its own, outside the ledger, and its
 /// outcome is stored at once. The head's markers are cleared last, so a turn may be cut short anywhere, and turns may overlap.
 /// </summary>
-/// <param name="table">The table.</param>
-/// <param name="ledger">The ledger.</param>
-/// <param name="pool">The pool's name.</param>
-/// <param name="time">The clock.</param>
-/// <param name="announce">Gets the results that each commit owes, as soon as it has landed.</param>
-internal sealed class RepairTurn(
-    TableClient table,
-    TableLedger ledger,
-    string pool,
-    TimeProvider time,
-    Func<OwedRow, Task> announce
-)
+internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider time, Announce announce)
 {
     /// <summary>A transaction holds this many even of the largest waiting rows.</summary>
     private const int TriesATransaction = 50;
@@ -49,7 +38,7 @@ internal sealed class RepairTurn(
     private long? _startedAt;
 
     /// <summary>The head's marker of new room when the stopped chains were last listed.</summary>
-    private long _roomOfferedAt;
+    private long _roomOfferedSeq;
 
     private TimeSpan Elapsed => time.GetElapsedTime(_startedAt!.Value);
 
@@ -58,7 +47,7 @@ internal sealed class RepairTurn(
         var leftHardChains = false;
         while (await SnapshotAsync(cancel) is { Head.AsksForRepairs: true } listed)
         {
-            if (listed.Head.Setting is not null)
+            if (listed.Head.PendingDomainState is not null)
             {
                 await DomainSetting.FinishAsync(ledger, pool, cancel);
                 continue;
@@ -67,17 +56,17 @@ internal sealed class RepairTurn(
             var list = await RepairList.ReadAsync(_reader, listed, cancel);
             list = list with { Hard = new(list.Hard.Where(chain => !_strays.Contains(chain.Id))) };
             _startedAt ??= time.GetTimestamp();
-            _roomOfferedAt = listed.Head.RetryAt;
+            _roomOfferedSeq = listed.Head.RetrySeq;
 
             // A try that fails is recorded, and so leaves the list. Only an empty list shows that none is left.
-            var retried = list.IsEmpty ? listed.Head.RetryAt : 0;
+            var retried = list.IsEmpty ? listed.Head.RetrySeq : 0;
             if (await TryUntriedAsync(list.Untried, listed.Head, limits.Untried, cancel))
             {
-                await ClearMarkersAsync(listed.Head.RecheckAt, retried, cancel);
+                await ClearMarkersAsync(listed.Head.RecheckSeq, retried, cancel);
                 await SearchHardAsync(list.Hard, limits.Hard, cancel);
             }
 
-            if (Elapsed >= limits.Untried || (Elapsed >= limits.Hard && listed.Head.RecheckAt == 0))
+            if (Elapsed >= limits.Untried || (Elapsed >= limits.Hard && listed.Head.RecheckSeq == 0))
             {
                 leftHardChains = list.Hard.Count > 0 || _planner.HasCutShort;
                 break;
@@ -96,7 +85,7 @@ internal sealed class RepairTurn(
     {
         while (chains.Count > 0)
         {
-            if (Elapsed >= limit || await SnapshotAsync(cancel) is not { } now || now.Head.RecheckAt > listed.RecheckAt)
+            if (Elapsed >= limit || await SnapshotAsync(cancel) is not { } now || now.Head.RecheckSeq > listed.RecheckSeq)
             {
                 return false;
             }
@@ -112,15 +101,15 @@ internal sealed class RepairTurn(
     /// <summary>New room ends this after one search, since it may suit an easy chain. A site's change ends it at once.</summary>
     private async Task SearchHardAsync(Queue<RepairCandidate> chains, TimeSpan limit, CancellationToken cancel)
     {
-        long? retryAt = null;
+        long? retrySeq = null;
         while (Elapsed < limit && chains.TryDequeue(out var chain))
         {
-            if (await SnapshotAsync(cancel) is not { Head.RecheckAt: 0 } now || now.Head.RetryAt > retryAt)
+            if (await SnapshotAsync(cancel) is not { Head.RecheckSeq: 0 } now || now.Head.RetrySeq > retrySeq)
             {
                 return;
             }
 
-            retryAt = now.Head.RetryAt;
+            retrySeq = now.Head.RetrySeq;
             if (await _reader.ReadablePlacementAsync(chain.Id, cancel) is not { Placement.IsWaiting: true } row)
             {
                 _strays.Add(chain.Id);
@@ -136,8 +125,8 @@ internal sealed class RepairTurn(
     /// <returns>The pool afterwards.</returns>
     private async Task<Snapshot> OfferNewRoomToStoppedAsync(Snapshot now, CancellationToken cancel)
     {
-        var isRoomNew = now.Head.RetryAt > _roomOfferedAt;
-        _roomOfferedAt = now.Head.RetryAt;
+        var isRoomNew = now.Head.RetrySeq > _roomOfferedSeq;
+        _roomOfferedSeq = now.Head.RetrySeq;
         if (!isRoomNew || await RepairList.ReadStoppedAsync(_reader, now, cancel) is not { Count: > 0 } stopped)
         {
             return now;
@@ -215,7 +204,7 @@ internal sealed class RepairTurn(
         {
             try
             {
-                await table.SubmitTransactionAsync(writes, cancel);
+                await ledger.Table.SubmitTransactionAsync(writes, cancel);
                 return;
             }
             catch (TableTransactionFailedException error) when (StorageErrors.IsConflict(error))
@@ -225,10 +214,10 @@ internal sealed class RepairTurn(
         }
     }
 
-    private Task ClearMarkersAsync(long recheckAt, long retryAt, CancellationToken cancel) =>
-        recheckAt == 0 && retryAt == 0
+    private Task ClearMarkersAsync(long recheckSeq, long retrySeq, CancellationToken cancel) =>
+        recheckSeq == 0 && retrySeq == 0
             ? Task.CompletedTask
-            : ledger.ChangeAsync(pool, _ => new Change.Repaired(recheckAt, retryAt), cancel);
+            : ledger.ChangeAsync(pool, _ => new Change.Repaired(recheckSeq, retrySeq), cancel);
 
     private async Task<Snapshot?> SnapshotAsync(CancellationToken cancel) =>
         (await ledger.ReadAsync(pool, null, cancel)).Snapshot;

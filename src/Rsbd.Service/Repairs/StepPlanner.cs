@@ -22,7 +22,7 @@ internal sealed class StepPlanner(TimeProvider time)
 
     /// <summary>A fleet's chains are often alike, and what failed for one fails for its twins.</summary>
     private readonly Dictionary<
-        (Chain, Algorithm, string Instances, long SitesEditedAt),
+        (Chain, Algorithm, string Instances, long SitesEditedSeq),
         (Repair Repair, FailedRepair Try)
     > _failures = [];
     private TimeSpan _spent;
@@ -66,7 +66,7 @@ internal sealed class StepPlanner(TimeProvider time)
             snapshot.Pool.Catalogue.Resolve(placement).Chain!,
             placement.Judge,
             Json.Write(placement.Instances),
-            snapshot.Head.SitesEditedAt
+            snapshot.Head.SitesEditedSeq
         );
         if (
             _failures.TryGetValue(twins, out var known)

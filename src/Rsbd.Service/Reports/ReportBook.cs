@@ -7,17 +7,14 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Reports;
 
 /// <summary>Reads and writes the sites' <see cref="ReportRow"/>s, each under its own ETag.</summary>
-internal sealed class ReportBook(TableClient table, TimeProvider time, Action<DamagedRow> onDamage)
+internal sealed class ReportBook(StorageAccount storage, TimeProvider time, Action<DamagedRow> onDamage)
 {
     public IAsyncEnumerable<ReportRow> AllAsync(string pool, CancellationToken cancel) =>
-        table.InPartitionAsync(Keys.Reports(pool), cancel).Select(row => ReportRow.From(row, onDamage)).OfType<ReportRow>();
+        RowsAsync(pool, cancel).Select(row => ReportRow.From(row, onDamage)).OfType<ReportRow>();
 
     /// <summary>Takes a report in.</summary>
-    /// <param name="pool">The pool.</param>
-    /// <param name="report">The report.</param>
     /// <param name="queuedAt">When it was queued.</param>
     /// <param name="inLedger">The ledger's verdict, to start from where the site's row is lost.</param>
-    /// <param name="cancel">Cuts it short.</param>
     /// <returns>The row afterwards.</returns>
     public async Task<ReportRow> RecordAsync(
         string pool,
@@ -29,14 +26,14 @@ internal sealed class ReportBook(TableClient table, TimeProvider time, Action<Da
     {
         while (true)
         {
-            var stored = await table.FindAsync(Keys.Reports(pool), Keys.Encode(report.Site), cancel);
+            var stored = await storage.Table.FindAsync(Keys.Reports(pool), Keys.Encode(report.Site), cancel);
             var before = (stored is null ? null : ReportRow.From(stored, onDamage)) ?? new(report.Site) { Verdict = inLedger };
             if (before.After(report, queuedAt, time.Now()) is not { } after)
             {
                 return before;
             }
 
-            if (await table.TryWriteAsync(after.ToRow(pool), stored?.ETag, cancel) is not null)
+            if (await storage.Table.TryWriteAsync(after.ToRow(pool), stored?.ETag, cancel) is not null)
             {
                 return after;
             }
@@ -45,7 +42,8 @@ internal sealed class ReportBook(TableClient table, TimeProvider time, Action<Da
 
     /// <returns>The row as silenced, or as it was where a report has come meanwhile.</returns>
     public async Task<ReportRow> SilenceAsync(string pool, ReportRow row, CancellationToken cancel) =>
-        row.Silenced(time.Now()) is var silenced && await table.TryWriteAsync(silenced.ToRow(pool), row.ETag, cancel) is not null
+        row.Silenced(time.Now()) is var silenced
+        && await storage.Table.TryWriteAsync(silenced.ToRow(pool), row.ETag, cancel) is not null
             ? silenced
             : row;
 
@@ -57,10 +55,13 @@ internal sealed class ReportBook(TableClient table, TimeProvider time, Action<Da
             return;
         }
 
-        var stored = await table.InPartitionAsync(Keys.Reports(pool), cancel).Select(row => row.RowKey).ToListAsync(cancel);
+        var stored = await RowsAsync(pool, cancel).Select(row => row.RowKey).ToListAsync(cancel);
         foreach (var key in stored.Intersect(sites.Select(Keys.Encode)))
         {
-            await table.DeleteEntityAsync(Keys.Reports(pool), key, cancellationToken: cancel);
+            await storage.Table.DeleteEntityAsync(Keys.Reports(pool), key, cancellationToken: cancel);
         }
     }
+
+    private IAsyncEnumerable<TableEntity> RowsAsync(string pool, CancellationToken cancel) =>
+        storage.Table.InPartitionAsync(Keys.Reports(pool), cancel);
 }

@@ -9,7 +9,6 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Service.Reports;
 
 /// <summary>A report's place in time.</summary>
-/// <param name="At">The time.</param>
 /// <param name="IsExact">False where it is known only to the second, as a queue's times are.</param>
 internal sealed record Moment(DateTime At, bool IsExact)
 {

@@ -41,7 +41,7 @@ internal sealed partial class SiteWatcher(
         // A crash may have kept a site's silence from the ledger.
         snapshot = known.Count == 0 ? snapshot : await FollowAsync(pool, known, cancel) ?? snapshot;
         var heard = known.FindAll(row => row.Verdict is not { IsDown: true } && snapshot.Pool.Sites.Find(row.Site) is not null);
-        var listeningSince = heard.Count > 0 ? await Listening.LookAsync(storage.Table, pool, silence, now, cancel) : now;
+        var listeningSince = heard.Count > 0 ? await OwnUptime.LookAsync(storage.Table, pool, silence, now, cancel) : now;
         DateTime? SilentAt(ReportRow row) =>
             silence == TimeSpan.Zero || row.Verdict is { IsDown: true }
                 ? null
@@ -59,7 +59,7 @@ internal sealed partial class SiteWatcher(
             heard = [.. judged.Where(row => SilentAt(row) is not null && snapshot.Pool.Sites.Find(row.Site) is not null)];
         }
 
-        var nextLook = heard.Count > 0 ? now + Listening.Interval(silence) : (DateTime?)null;
+        var nextLook = heard.Count > 0 ? now + OwnUptime.Interval(silence) : (DateTime?)null;
         return heard.Select(SilentAt).Append(nextLook).Append(Watch.NextDue(snapshot)).Min();
     }
 
@@ -111,7 +111,7 @@ internal sealed partial class SiteWatcher(
             LogSite(site, before.Name, standing.Report is { IsDown: true } ? "down" : "up", standing.State);
         }
 
-        if (made.Hold is { IsOn: true })
+        if (made.Latch is { IsOn: true })
         {
             Remind(before with { Standings = before.Standings.SetItems(made.Standings) });
         }

@@ -7,7 +7,7 @@ namespace Rsbd.Service.Reports;
 /// <summary>What reports and time do to a pool's sites. It is pure, and each change that it gives fits one transaction.</summary>
 internal static class Watch
 {
-    /// <summary>Brings the ledger up to these verdicts, and its hold in line with how many sites are reported down.</summary>
+    /// <summary>Brings the ledger up to these verdicts, and its latch in line with how many sites are reported down.</summary>
     public static Change.PutStandings? Follow(Snapshot snapshot, IEnumerable<ReportRow> rows, DateTime now)
     {
         var (head, pool) = snapshot;
@@ -20,8 +20,8 @@ internal static class Watch
             .Take(Limits.MaxPlanSites)
             .ToDictionary();
         var isHeld = (pool with { Standings = pool.Standings.SetItems(changed) }).IsMassDisconnection;
-        var hold = isHeld == (head.Hold?.IsOn ?? false) ? null : new Hold(isHeld, now);
-        return changed.Count == 0 && hold is null ? null : new(changed, hold);
+        var latch = isHeld == (head.Latch?.IsOn ?? false) ? null : new MassDisconnectionLatch(isHeld, now);
+        return changed.Count == 0 && latch is null ? null : new(changed, latch);
     }
 
     /// <summary>Takes down the sites whose grace, and brings back those whose recovery, ended by a time.</summary>
@@ -40,7 +40,7 @@ internal static class Watch
     {
         var (head, pool) = snapshot;
         DateTime? graceFrom =
-            head.Hold is { IsOn: true } || pool.IsMassDisconnection ? null : head.Hold?.Since ?? DateTime.MinValue;
+            head.Latch is { IsOn: true } || pool.IsMassDisconnection ? null : head.Latch?.Since ?? DateTime.MinValue;
         return pool.Standings.Select(site => (site.Key, site.Value.DueAt(pool.Settings.Automation, graceFrom)));
     }
 }

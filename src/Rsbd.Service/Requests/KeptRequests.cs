@@ -44,17 +44,22 @@ internal sealed record KeptRequest(string MessageId, DateTime KeptAt, Request? R
 /// <summary>
 /// Keeps such messages in the table, where they outlive the queue's 7 days, until an operator sends or drops them.
 /// </summary>
-internal sealed class KeptRequests(TableClient table, Action<DamagedRow> onDamage)
+internal sealed class KeptRequests(StorageAccount storage, Action<DamagedRow> onDamage)
 {
     public Task KeepAsync(KeptRequest kept, CancellationToken cancel) =>
-        table.PutAsync(new TableEntity(Keys.Kept, Keys.Encode(kept.MessageId)).WithData(Json.Write(kept)), cancel);
+        storage.Table.PutAsync(new TableEntity(Keys.Kept, Keys.Encode(kept.MessageId)).WithData(Json.Write(kept)), cancel);
 
     public IAsyncEnumerable<KeptRequest> ListAsync(CancellationToken cancel) =>
-        table.InPartitionAsync(Keys.Kept, cancel).Select(row => KeptRequest.From(row, onDamage)).OrderBy(kept => kept.KeptAt);
+        storage
+            .Table.InPartitionAsync(Keys.Kept, cancel)
+            .Select(row => KeptRequest.From(row, onDamage))
+            .OrderBy(kept => kept.KeptAt);
 
     public async Task<KeptRequest?> FindAsync(string messageId, CancellationToken cancel) =>
-        await table.FindAsync(Keys.Kept, Keys.Encode(messageId), cancel) is { } row ? KeptRequest.From(row, onDamage) : null;
+        await storage.Table.FindAsync(Keys.Kept, Keys.Encode(messageId), cancel) is { } row
+            ? KeptRequest.From(row, onDamage)
+            : null;
 
     public Task DropAsync(string messageId, CancellationToken cancel) =>
-        table.DeleteEntityAsync(Keys.Kept, Keys.Encode(messageId), cancellationToken: cancel);
+        storage.Table.DeleteEntityAsync(Keys.Kept, Keys.Encode(messageId), cancellationToken: cancel);
 }

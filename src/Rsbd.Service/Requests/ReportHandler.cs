@@ -99,7 +99,7 @@ internal sealed partial class ReportHandler(
         [
             Watch.NextDue(snapshot),
             snapshot.Head.AsksForRepairs ? time.Now() : null,
-            silence > TimeSpan.Zero ? time.Now() + Listening.Interval(silence) : null,
+            silence > TimeSpan.Zero ? time.Now() + OwnUptime.Interval(silence) : null,
         ];
         return times.Min();
     }

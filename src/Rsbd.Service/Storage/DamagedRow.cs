@@ -19,9 +19,21 @@ internal sealed record DamagedRow(string Partition, string Key, string Problem)
     public string AuditCommand =>
         Keys.PoolOf(Partition) is { } pool and not Request.DefaultPool ? $"'rsbd audit' on the pool '{pool}'" : "'rsbd audit'";
 
+    /// <summary>The pool of the row that has this name, or null where it is of none.</summary>
+    public static string? PoolOf(string name) => Keys.PoolOf(name.Split('/')[0]);
+
+    private bool IsInLedger => Partition.StartsWith(Keys.PoolPrefix, StringComparison.Ordinal);
+
+    public bool IsHead => IsInLedger && Key == Keys.Head;
+
+    /// <summary>Whether it is a site, a domain or a type, which hosts keep in memory.</summary>
+    public bool IsCached => IsInLedger && Key[..Math.Min(2, Key.Length)] is Keys.Sites or Keys.Domains or Keys.Types;
+
     public override string ToString() => $"The row {Name} is damaged: {Problem}.";
 
     public string WithAdvice() => $"{this} Run {AuditCommand} to see how to mend it.";
+
+    public static DamagedRow OfSite(string pool, string id, string problem) => new(Keys.Partition(pool), Keys.Site(id), problem);
 
     public static string BadValue(string column) => $"its {column} is missing or not valid";
 }

@@ -14,8 +14,10 @@ internal static class Keys
     public const string WakeUps = "wakeups";
     public const string RepairLocks = "repairlocks";
     public const string RebalanceLocks = "rebalancelocks";
-    public const string Rebalances = "rebalances";
     public const string Listening = "listening";
+
+    /// <summary>Only version 1.1 wrote here. A pool's row goes when the pool does.</summary>
+    public const string Rebalances = "rebalances";
 
     // A pool's rows: its head, and the prefixes of the rest.
     public const string Head = "head";
@@ -27,7 +29,7 @@ internal static class Keys
     public const string Waiting = "w-";
     public const string Owed = "o-";
 
-    private const string PoolPrefix = "pool-";
+    public const string PoolPrefix = "pool-";
 
     /// <summary>
     /// Longer encodings are replaced by their hash, which keeps every key well under the limit of 512 characters.

@@ -40,7 +40,6 @@ internal sealed class StorageAccount
     /// Reads <c>AzureWebJobsStorage</c> as the Functions host does: a connection string, or a section that names an
     /// identity.
     /// </summary>
-    /// <param name="configuration">The settings.</param>
     /// <param name="configure">Changes each client's options, such as to add a pipeline policy.</param>
     public static StorageAccount Open(IConfiguration configuration, Action<ClientOptions>? configure = null)
     {

@@ -1,4 +1,3 @@
-using Azure.Data.Tables;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
@@ -11,7 +10,7 @@ namespace Rsbd.Service.Upkeep;
 
 /// <summary>Makes the rebalance that a site's return has asked for, with only such moves as keep every VNF running.</summary>
 internal sealed partial class AutoRebalance(
-    TableClient table,
+    StorageAccount storage,
     TableLedger ledger,
     NewsSender news,
     WakeUps wakeUps,
@@ -25,13 +24,13 @@ internal sealed partial class AutoRebalance(
     /// <summary>A process rebalances one pool at a time, which leaves the other cores to requests.</summary>
     private static readonly SemaphoreSlim Turn = new(1);
 
-    private readonly PoolLocks _locks = new(table, time, Keys.RebalanceLocks, TurnLength);
+    private readonly PoolLocks _locks = new(storage, time, Keys.RebalanceLocks, TurnLength);
 
     /// <summary>Repairs come first, and the wake-up that finishes them comes here again.</summary>
     public async Task RunAsync(PoolReader reader, CancellationToken cancel)
     {
         var pool = reader.Pool;
-        if (await reader.HeadAsync(cancel) is not { RebalanceAt: > 0, AsksForRepairs: false } head)
+        if (await reader.HeadAsync(cancel) is not { RebalanceSeq: > 0, AsksForRepairs: false } head)
         {
             return;
         }
@@ -46,8 +45,12 @@ internal sealed partial class AutoRebalance(
 
         try
         {
-            await (head.Settings.Automation.Rebalance ? TakeTurnAsync(pool, cancel) : Task.CompletedTask);
-            await ledger.ChangeAsync(pool, _ => new Change.Rebalanced(head.RebalanceAt), cancel);
+            if (head.Settings.Automation.Rebalance)
+            {
+                await TakeTurnAsync(pool, cancel);
+            }
+
+            await ledger.ChangeAsync(pool, _ => new Change.Rebalanced(head.RebalanceSeq), cancel);
         }
         finally
         {
@@ -55,7 +58,7 @@ internal sealed partial class AutoRebalance(
         }
 
         // Another site may have returned meanwhile, or the moves made room for a chain that waits.
-        if (await reader.HeadAsync(cancel) is { RebalanceAt: > 0 } or { AsksForRepairs: true })
+        if (await reader.HeadAsync(cancel) is { RebalanceSeq: > 0 } or { AsksForRepairs: true })
         {
             await wakeUps.WakeNowAsync(pool, cancel);
         }
@@ -70,10 +73,13 @@ internal sealed partial class AutoRebalance(
         {
             if (await RebalanceInput.ReadAsync(ledger, pool, cancel) is { } input)
             {
-                var run = new RebalanceRun(table, ledger, pool, new(KeepsRunning: true));
+                var run = new RebalanceRun(ledger, pool, new(KeepsRunning: true));
                 var done = await run.RunAsync(input, owed => news.SendAsync(pool, owed, cancel), either.Token);
-                var moved = done.Groups.Sum(group => group.Count);
-                LogRebalanced(pool, moved, done.CostBefore, done.CostAfter);
+                LogRebalanced(pool, done.Moves, done.CostBefore, done.CostAfter);
+                if (done.HeldBack is { } held)
+                {
+                    LogHeldBack(pool, held.Moves, held.Saving, held.LeastSaving);
+                }
             }
         }
         catch (OperationCanceledException) when (limit.IsCancellationRequested)
@@ -91,6 +97,12 @@ internal sealed partial class AutoRebalance(
         "Rebalanced pool {Pool}: {Moved} chains moved, and its cost went from {Before} to {After}"
     )]
     private partial void LogRebalanced(string pool, int moved, double before, double after);
+
+    [LoggerMessage(
+        LogLevel.Information,
+        "In pool {Pool}, {Moves} moves that would save {Saving} were held back: that is less than its --least-saving of {Share}"
+    )]
+    private partial void LogHeldBack(string pool, int moves, double saving, double share);
 
     [LoggerMessage(LogLevel.Warning, "The rebalance of pool {Pool} was given up after {Minutes} minutes. Run 'rsbd rebalance'")]
     private partial void LogTooLong(string pool, double minutes);

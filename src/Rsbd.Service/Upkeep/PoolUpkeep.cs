@@ -27,14 +27,12 @@ internal sealed class PoolUpkeep(
     private static readonly TurnLimits RepairLimits = new(Untried: TimeSpan.FromSeconds(10), Hard: TimeSpan.FromSeconds(10));
 
     private readonly Expiry _expiry = new(storage, ledger, news, time);
-    private readonly PoolLocks _locks = PoolLocks.ForRepairs(storage.Table, time);
+    private readonly PoolLocks _locks = PoolLocks.ForRepairs(storage, time);
 
     private delegate Task Part(PoolReader reader, CancellationToken cancel);
 
     /// <summary>Answers a wake-up.</summary>
-    /// <param name="pool">The pool.</param>
     /// <param name="wokenFor">The time that a delayed wake-up was sent for.</param>
-    /// <param name="cancel">Cuts the work short.</param>
     public Task TendAsync(string pool, DateTime? wokenFor, CancellationToken cancel)
     {
         if (wokenFor is { } at)
@@ -123,13 +121,9 @@ internal sealed class PoolUpkeep(
         }
     }
 
-    /// <summary>A pool in format 1 has never had a site reported down, and takes no silence for one.</summary>
     private async Task WatchSitesAsync(PoolReader reader, CancellationToken cancel)
     {
-        if (
-            await reader.HeadAsync(cancel) is { Format: > Formats.First }
-            && await watcher.TendAsync(reader.Pool, cancel) is { } again
-        )
+        if (await watcher.TendAsync(reader.Pool, cancel) is { } again)
         {
             await wakeUps.WakeByAsync(reader.Pool, again, cancel);
         }
@@ -153,10 +147,7 @@ internal sealed class PoolUpkeep(
 
         try
         {
-            await new RepairTurn(storage.Table, ledger, pool, time, owed => news.SendAsync(pool, owed, cancel)).RunAsync(
-                RepairLimits,
-                cancel
-            );
+            await new RepairTurn(ledger, pool, time, owed => news.SendAsync(pool, owed, cancel)).RunAsync(RepairLimits, cancel);
         }
         finally
         {
@@ -172,7 +163,7 @@ internal sealed class PoolUpkeep(
 
     private async Task WakeForRepairsAsync(PoolReader reader, CancellationToken cancel)
     {
-        if (await reader.HeadAsync(cancel) is { AsksForRepairs: true } or { RebalanceAt: > 0 })
+        if (await reader.HeadAsync(cancel) is { AsksForRepairs: true } or { RebalanceSeq: > 0 })
         {
             await wakeUps.WakeNowAsync(reader.Pool, cancel);
         }

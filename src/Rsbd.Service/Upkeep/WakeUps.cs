@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Azure.Data.Tables;
+using Rsbd.Service.Format;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
@@ -74,6 +75,9 @@ internal sealed class WakeUps(StorageAccount storage, TimeProvider time)
             schedule.Gate.Release();
         }
     }
+
+    /// <summary>For a process that sends no results itself: it wakes the app, which does.</summary>
+    public Announce Announcer(string pool, CancellationToken cancel) => _ => WakeByAsync(pool, time.Now(), cancel);
 
     /// <summary>A wake-up has come, so it is no longer on its way, even if this host's clock says that it is.</summary>
     public void OnWoken(string pool, DateTime at) => _schedules.GetOrAdd(pool, _ => new()).LastCome = at;

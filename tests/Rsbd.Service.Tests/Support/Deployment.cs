@@ -8,7 +8,7 @@ namespace Rsbd.Service.Tests.Support;
 /// <c>rsbd dev</c> and the tool on one account, used from outside as a user does. <c>RSBD_TOOL</c> names another build's
 /// <c>Rsbd.Cli.dll</c> to run in their place, such as a release's.
 /// </summary>
-internal sealed class Deployment(World world) : IAsyncDisposable
+internal sealed class Deployment(World world, string? tool = null) : IAsyncDisposable
 {
     private static readonly string? OtherBuild = Environment.GetEnvironmentVariable("RSBD_TOOL");
 
@@ -21,9 +21,9 @@ internal sealed class Deployment(World world) : IAsyncDisposable
     /// <summary>What the app has printed so far.</summary>
     public string Log => _output.ToString();
 
-    public static async Task<Deployment> StartAsync(World world)
+    public static async Task<Deployment> StartAsync(World world, string? tool = null)
     {
-        var deployment = new Deployment(world);
+        var deployment = new Deployment(world, tool);
         deployment._app = deployment.RunAsync(["dev", "--quiet"], deployment._output, deployment._stop.Token);
         await World.UntilAsync(() => Task.FromResult(deployment.Log.Contains("ready", StringComparison.Ordinal)));
         return deployment;
@@ -43,6 +43,11 @@ internal sealed class Deployment(World world) : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        if (_stop.IsCancellationRequested)
+        {
+            return;
+        }
+
         await _stop.CancelAsync();
         await _app;
         _stop.Dispose();
@@ -52,12 +57,12 @@ internal sealed class Deployment(World world) : IAsyncDisposable
     private async Task<int> RunAsync(string[] command, SharedText text, CancellationToken stop)
     {
         string[] arguments = [.. command, "--storage", world.Connection];
-        if (OtherBuild is null)
+        if ((tool ?? OtherBuild) is not { } other)
         {
             return await Tool.RunAsync(arguments, new(text, text, () => Stream.Null), stop);
         }
 
-        using var process = Process.Start(Repository.Command(Repository.Dotnet, [OtherBuild, .. arguments], []))!;
+        using var process = Process.Start(Repository.Command(Repository.Dotnet, [other, .. arguments], []))!;
         await using var stopping = stop.Register(process.Kill);
         process.OutputDataReceived += (_, line) => text.WriteLine(line.Data);
         process.ErrorDataReceived += (_, line) => text.WriteLine(line.Data);

@@ -3,13 +3,15 @@ using Microsoft.Extensions.Logging;
 
 namespace Rsbd.Service.Tests.Support;
 
-/// <summary>Keeps the warnings and errors that are logged.</summary>
+/// <summary>Keeps the warnings and errors that are logged, unless it is told to keep more.</summary>
 internal sealed class LogLines : ConcurrentQueue<string>, ILogger
 {
+    public LogLevel Least { get; set; } = LogLevel.Warning;
+
     public IDisposable? BeginScope<TState>(TState state)
         where TState : notnull => null;
 
-    public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning;
+    public bool IsEnabled(LogLevel logLevel) => logLevel >= Least;
 
     public void Log<TState>(
         LogLevel logLevel,

@@ -15,6 +15,10 @@ internal static class RowEdits
         }
     }
 
+    /// <summary>The key and ETag of each row of the default pool's ledger.</summary>
+    public static async Task<List<string>> RowVersionsAsync(this World world) =>
+        await world.Storage.Table.InPartitionAsync("pool-default", default).Select(row => $"{row.RowKey} {row.ETag}").ToListAsync();
+
     /// <param name="world">The account.</param>
     /// <param name="name">The partition and the start of the row's key, with a slash between them.</param>
     /// <param name="column">The column to change, or "" to delete the row.</param>

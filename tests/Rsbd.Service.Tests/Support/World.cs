@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Azure.Storage.Queues.Models;
-using Rsbd.Cli.Admin;
 using Rsbd.Cli.Gateway;
 using Rsbd.Load;
+using Rsbd.Operations;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Rebalancing;
 using Rsbd.Service.Settings;
@@ -96,7 +96,7 @@ internal sealed class World(string connection) : FastClock
 
     public Task ImportAsync(params Site[] sites) => Admin.Inventory.ImportAsync(Pool, sites, default);
 
-    public Task SetAsync(string site, SiteState state) => Admin.Inventory.SetStateAsync(Pool, site, state, default);
+    public Task SetAsync(string site, SiteState state) => Admin.Inventory.SetStatesAsync(Pool, [site], state, default);
 
     public Task RateAsync(FaultDomain domain) => RateAsync(Admin, domain);
 

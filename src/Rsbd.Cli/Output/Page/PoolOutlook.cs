@@ -1,4 +1,3 @@
-using Rsbd.Cli.Admin;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
@@ -19,7 +18,6 @@ internal sealed record Harm(string Chain, double Reliability);
 /// <summary>The figures behind a pool's page.</summary>
 internal sealed class PoolOutlook
 {
-    /// <param name="pool">The pool.</param>
     /// <param name="placements">Its live placements.</param>
     /// <param name="rebalance">What a rebalance would do, or null where that took too long to find.</param>
     public PoolOutlook(Pool pool, IEnumerable<Placement> placements, RebalancePlan? rebalance)

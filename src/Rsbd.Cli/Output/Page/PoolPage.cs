@@ -1,5 +1,4 @@
 using System.Globalization;
-using Rsbd.Cli.Admin;
 using Rsbd.Core;
 using Rsbd.Evaluation.Reporting;
 using Rsbd.Service.Deciding;

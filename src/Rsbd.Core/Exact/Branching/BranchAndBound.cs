@@ -33,7 +33,7 @@ internal sealed class BranchAndBound
 
     private ChoiceList[] _lists = [];
     private long _deadline;
-    private BranchingEnd _end = new(IsComplete: false, double.NegativeInfinity, null);
+    private BranchingEnd _end;
 
     public BranchAndBound(SearchModel model, Risk risk, TolledSites tolled, ParetoArena arena, Incumbent incumbent, Work work)
     {
@@ -54,19 +54,13 @@ internal sealed class BranchAndBound
     /// <summary>Looks for plans below a cost, until the work spent reaches <paramref name="deadline"/>.</summary>
     public BranchingEnd Run(ChoiceList[] lists, double cutoff, long deadline)
     {
-        // Rule 15: the last run's lists had every choice that a plan under its cutoff needs, whatever the tolls are now. So its
-        // table still holds, and choices that its contested sites do not cover are left out. A doubtful end may change the floor.
-        if (_searched is null || cutoff > _end.Cutoff || _end.Doubtful is not null)
-        {
-            _contested.Find(lists);
-            _symmetry.FindTwins(_contested.Sites);
-            _searched?.Clear();
-        }
-
+        _contested.Find(lists);
+        _symmetry.FindTwins(_contested.Sites);
+        _searched?.Clear();
         _lists = lists;
         _deadline = deadline;
         _end = new(IsComplete: true, cutoff, null);
-        if (_live.Start(lists, _contested))
+        if (_live.Start(lists))
         {
             Expand(0, 0, 0, Refund(0), double.PositiveInfinity);
         }
@@ -171,8 +165,8 @@ internal sealed class BranchAndBound
             _picks.AddRange(_lists[k].PicksOf(_taken[k]));
         }
 
-        var isPlan =
-            !Array.Exists(_taken, choice => choice.IsOpen) && double.IsFinite(_incumbent.Offer(CollectionsMarshal.AsSpan(_picks)));
+        var isWhole = !Array.Exists(_taken, choice => choice.IsOpen);
+        var isPlan = isWhole && double.IsFinite(_incumbent.Offer(CollectionsMarshal.AsSpan(_picks)));
         _end = _end with
         {
             Cutoff = Math.Min(_end.Cutoff, isPlan ? _incumbent.Cutoff : _incumbent.JustUnder(cost)),

@@ -35,7 +35,6 @@ internal sealed class ChoiceEnumerator(SearchModel model, Risk risk, VnfFrontier
     /// <summary>What this VNF must cost less than, with its tolls.</summary>
     private double MostCost => _limit - arena.Points(_others)[0].Cost;
 
-    /// <param name="k">The VNF.</param>
     /// <param name="frontier">Its tolled frontier.</param>
     /// <param name="others">The least that the other VNFs cost with their tolls, against the loss left to them.</param>
     /// <param name="limit">What all of them must cost less than.</param>

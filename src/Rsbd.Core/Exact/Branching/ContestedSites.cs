@@ -47,20 +47,6 @@ internal sealed class ContestedSites(SearchModel model, Work work)
         _loads = null;
     }
 
-    /// <summary>Whether a choice has count ≤ most on each of its sites, as all those do that these were found from.</summary>
-    public bool Covers(ReadOnlySpan<Pick> picks)
-    {
-        foreach (var (k, e, count) in picks)
-        {
-            if (!_rowOf.TryGetValue(e, out var row) || count > _most[row + k])
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
     /// <summary>What is left for the VNFs after this one. Two rooms have the same state where the same loads fit in them.</summary>
     public long[] StateAfter(int k, Rooms rooms)
     {

@@ -28,32 +28,24 @@ internal sealed class LiveChoices(SearchModel model, Risk risk, Rooms rooms, Par
     }
 
     /// <summary>The choices of VNF k, once the node that chooses for it is narrowed.</summary>
-    public ReadOnlySpan<LiveChoice> Of(int k) => CollectionsMarshal.AsSpan(_stack)[RangesAt(k + 1)[k].Start..RangesAt(k + 1)[k].End];
+    public ReadOnlySpan<LiveChoice> Of(int k) =>
+        CollectionsMarshal.AsSpan(_stack)[RangesAt(k + 1)[k].Start..RangesAt(k + 1)[k].End];
 
-    /// <summary>Starts from the listed choices that the contested sites allow for, and says whether each VNF has one.</summary>
-    public bool Start(ChoiceList[] lists, ContestedSites contested)
+    /// <summary>Starts from the listed choices, and says whether each VNF has one.</summary>
+    public bool Start(ChoiceList[] lists)
     {
         _lists = lists;
         _stack.Clear();
         for (var k = 0; k < lists.Length; k++)
         {
-            var start = _stack.Count;
+            _ranges[k] = (_stack.Count, _stack.Count + lists[k].Choices.Count);
             foreach (var (index, choice) in lists[k].Choices.Index())
             {
-                if (contested.Covers(lists[k].PicksOf(choice)))
-                {
-                    _stack.Add(new(index, choice.Tolled, choice.SiteBits, 0, 0));
-                }
-            }
-
-            _ranges[k] = (start, _stack.Count);
-            if (start == _stack.Count)
-            {
-                return false;
+                _stack.Add(new(index, choice.Tolled, choice.SiteBits, 0, 0));
             }
         }
 
-        return true;
+        return Array.TrueForAll(lists, list => list.Choices.Count > 0);
     }
 
     /// <param name="from">The first open VNF.</param>

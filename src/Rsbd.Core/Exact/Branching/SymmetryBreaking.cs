@@ -4,7 +4,6 @@ namespace Rsbd.Core.Exact;
 /// Rule 16: where two sites are alike and have the same room left, swapping all that the open VNFs put on them gives a plan of the
 /// same cost and loss. So the next VNF need only try count(first) ≥ count(second).
 /// </summary>
-/// <param name="model">The problem.</param>
 /// <param name="onlyRoomCounts">False where it matters which VNFs share a site. Only unused sites are then alike.</param>
 internal sealed class SymmetryBreaking(SearchModel model, bool onlyRoomCounts)
 {

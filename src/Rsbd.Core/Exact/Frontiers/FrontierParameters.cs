@@ -1,7 +1,6 @@
 namespace Rsbd.Core.Exact;
 
 /// <summary>What one VNF's frontier is built with.</summary>
-/// <param name="K">The VNF.</param>
 /// <param name="Rooms">The room that other VNFs have left on the tolled sites, or null for all of it.</param>
 /// <param name="PaysTolls">False for real prices.</param>
 /// <param name="Window">The points worth keeping.</param>

@@ -34,23 +34,21 @@ internal sealed class JointSearch
 
     private JointSearch(SearchModel model, JointRisk risk, Incumbent incumbent, ParetoArena arena, Work work)
     {
+        var tolled = new TolledSites(model);
         _model = model;
         _incumbent = incumbent;
         _arena = arena;
         _work = work;
         _frontiers = new(model, arena, work);
         _enumerator = new(model, risk, _frontiers, arena, work);
-        _tolls = new(model, risk, arena, incumbent, work);
-        _branching = new(model, risk, _tolls.TolledSites, arena, incumbent, work);
+        _tolls = new(model, risk, tolled, arena, incumbent, work);
+        _branching = new(model, risk, tolled, arena, incumbent, work);
         _caps = new double[model.Count];
         _isCapTooLow = new bool[model.Count];
         _lists = new ChoiceList[model.Count];
     }
 
-    /// <param name="model">The problem.</param>
-    /// <param name="risk">Its risk.</param>
     /// <param name="incumbent">The best plan so far.</param>
-    /// <param name="work">The budget.</param>
     /// <param name="anyPlanWillDo">Stop once there is a plan.</param>
     public static void Run(SearchModel model, JointRisk risk, Incumbent incumbent, Work work, bool anyPlanWillDo)
     {

@@ -20,7 +20,6 @@ internal sealed class KnapsackRelaxation(int count, Work work)
 
     public void Begin() => _upgrades.Clear();
 
-    /// <param name="k">The VNF.</param>
     /// <param name="points">Its frontier, which is not empty.</param>
     public void Add(int k, ReadOnlySpan<CostLoss> points)
     {

@@ -1,0 +1,98 @@
+using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Mending;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Operations;
+
+/// <summary>Checks a pool's rows, counts and targets, and on request puts them right.</summary>
+internal sealed class Audit(TableLedger ledger, DamageSearch search, SiteMender mender, PoolEditor editor)
+{
+    private const string HeadRebuilt =
+        "The head was rebuilt. Settings that could not be read are now those of a new pool, so check them with 'rsbd pool show'. "
+        + "'rsbd poison list' shows any requests that were kept meanwhile.";
+
+    public async Task<AuditReport> RunAsync(string pool, CancellationToken cancel)
+    {
+        var damaged = await search.FindAsync(pool, cancel);
+        if (damaged.Exists(damage => damage.Row.IsCached) && !damaged.Exists(damage => damage.Row.IsHead))
+        {
+            await mender.SetDamagedSitesAsideAsync(pool, cancel);
+        }
+
+        return await ReportAsync(pool, damaged, cancel);
+    }
+
+    /// <summary>Mends what can be mended, finishes any repairs that are due, and audits again.</summary>
+    /// <param name="drop">The names of damaged rows to give up.</param>
+    /// <param name="cancel">Cuts it short. Running it again is safe.</param>
+    public async Task<AuditReport> MendAsync(string pool, IReadOnlyList<string> drop, CancellationToken cancel)
+    {
+        var damaged = await search.FindAsync(pool, cancel);
+        Damage[] dropped = [.. drop.Select(name => Named(damaged, name)).Where(damage => damage.Drop is not null).Distinct()];
+        var mendable = damaged.FindAll(damage => damage.Mend is not null);
+        var found = await ReportAsync(pool, damaged, cancel);
+
+        IReadOnlyList<Miscount> recounted = [];
+
+        async Task MendAllAsync()
+        {
+            foreach (var step in mendable.Select(damage => damage.Mend!).Concat(dropped.Select(damage => damage.Drop!)))
+            {
+                await step();
+            }
+
+            // A dropped placement leaves its index rows behind.
+            var leftOver = dropped.Length > 0 ? await search.FindAsync(pool, cancel) : [];
+            foreach (var mend in leftOver.Select(damage => damage.Mend).OfType<Func<Task>>())
+            {
+                await mend();
+            }
+
+            recounted = found.Clean ? [] : await mender.MendCountsAsync(pool, cancel);
+        }
+
+        var repairs = await editor.ChangeAndRepairAsync(pool, MendAllAsync, cancel);
+        var after = await RunAsync(pool, cancel);
+        string?[] notes =
+        [
+            repairs.Restored + repairs.Degraded > 0
+                ? $"Chains repaired: {repairs.Restored}; degraded: {repairs.Degraded}."
+                : null,
+            mendable.Exists(damage => damage.Row.IsHead) ? HeadRebuilt : null,
+        ];
+        return after with
+        {
+            Notes = [.. notes.OfType<string>(), .. after.Notes],
+            Mended = [.. found.Miscounts.UnionBy(recounted, site => (site.Site, site.Resource))],
+            MendedRows = [.. mendable.Select(damage => damage.Row.Name)],
+            DroppedRows = [.. dropped.Select(damage => damage.Row.Name)],
+        };
+    }
+
+    private static Damage Named(List<Damage> damaged, string name) =>
+        damaged.Find(damage => damage.Row.Name == name)
+        ?? throw new BadInputException(
+            $"No damaged row is named '{name}', so nothing was changed. 'rsbd audit' gives the names."
+        );
+
+    private async Task<AuditReport> ReportAsync(string pool, List<Damage> damaged, CancellationToken cancel)
+    {
+        string[] faults = [.. damaged.Select(damage => $"{damage.Row} {damage.Advice}")];
+        string[] rows = [.. damaged.Select(damage => damage.Row.Name)];
+        try
+        {
+            var books = await ledger.Books(pool).ReadAsync(cancel);
+            var check = new PromiseCheck(books);
+            var holding = books.Placements.Count(placement => placement.Instances.Count > 0);
+            faults = [.. faults, .. check.Faults];
+            return new(pool, books.Pool.Sites.Count, holding, [.. books.Miscounts], faults, check.Notes, rows);
+        }
+        catch (DamagedRowException) when (damaged.Count > 0)
+        {
+            // Without its head, a pool has no commit to be counted at.
+            return new(pool, 0, 0, [], faults, [], rows);
+        }
+    }
+}

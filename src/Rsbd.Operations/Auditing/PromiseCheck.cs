@@ -1,0 +1,92 @@
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+using Rsbd.Service.Messages;
+
+namespace Rsbd.Operations;
+
+/// <summary>Judges each chain in a pool's books again, and each site's load.</summary>
+internal sealed class PromiseCheck
+{
+    private readonly Pool _pool;
+    private readonly bool _isRecheckDue;
+
+    public PromiseCheck(Books books)
+    {
+        _pool = books.Pool;
+        _isRecheckDue = books.Snapshot.Head.RecheckSeq > 0;
+        foreach (var placement in books.Placements)
+        {
+            var lostSites = placement.Loads().Keys.Where(site => _pool.StateOf(site) is null);
+            Faults.AddRange(lostSites.Select(site => $"The placement '{placement.Id}' is on the site '{site}', which does not exist."));
+            if (!books.ChangedSince.Contains(placement.Id))
+            {
+                Recheck(_pool.Catalogue.Resolve(placement));
+            }
+        }
+
+        if (!books.IsComplete)
+        {
+            Notes.Add("While a placement cannot be read, any use beyond that of the others is taken to be its own, and stays booked.");
+        }
+
+        Notes.AddRange(
+            _pool.Sites.SelectMany(Loads.Overfull, (site, name) =>
+                $"The site '{site.Id}' has {Loads.Format(name, site.Load.AmountOf(name))} in use, past its capacity of {Loads.Format(name, site.Size().AmountOf(name))}."
+            )
+        );
+        if (_pool.UnratedWarning(_pool.Sites) is { } unrated)
+        {
+            Notes.Add(unrated);
+        }
+    }
+
+    /// <summary>Broken promises, in a sentence each.</summary>
+    public List<string> Faults { get; } = [];
+
+    /// <summary>What an operator should know, though it is recorded truly.</summary>
+    public List<string> Notes { get; } = [];
+
+    private void Recheck(Placement placement)
+    {
+        var name = $"The placement '{placement.Id}'";
+        foreach (var type in placement.TypeNames().Except(_pool.Catalogue.Types.Keys).Except(_pool.Catalogue.Unreadable))
+        {
+            Faults.Add($"{name} uses the VNF type '{type}', which is missing. Import it again with 'rsbd vnfs import'.");
+        }
+
+        var plan = _pool.Judge(placement);
+        var figures = FormattableString.Invariant($"{plan.Reliability} against a target of {placement.Chain!.Target}");
+        if (_pool.IsOnUnreadableSite(placement))
+        {
+            Notes.Add($"{name} cannot be rechecked until its damaged site or domain is mended.");
+        }
+        else if (placement.Status == Status.Degraded)
+        {
+            Notes.Add($"{name} is degraded: {figures}.");
+        }
+        else if (!plan.MeetsTarget && _isRecheckDue)
+        {
+            Notes.Add($"{name} awaits its repair: {figures}.");
+        }
+        else if (!plan.MeetsTarget)
+        {
+            Faults.Add($"{name} is accepted but has {figures}.");
+        }
+        else if (placement.Running().FirstOrDefault(entry => _pool.MustLeave(placement.Chain, entry)).Site is { } site)
+        {
+            var place =
+                _pool.StateOf(site) == SiteState.Draining
+                    ? $"the draining site '{site}'"
+                    : $"the site '{site}', which its limits no longer allow";
+            if (placement.IsWaiting || _isRecheckDue)
+            {
+                Notes.Add($"{name} waits for room to leave {place}.");
+            }
+            else
+            {
+                Faults.Add($"{name} is on {place}, and no move is due.");
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Repairs;
+using Rsbd.Service.Settings;
+
+namespace Rsbd.Operations;
+
+/// <summary>An operator's changes to a pool's fault domains.</summary>
+internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory, TimeProvider time)
+{
+    public async Task<DomainImport> PreviewAsync(string pool, IReadOnlyList<DomainEntry> entries, CancellationToken cancel)
+    {
+        var stored = (await ledger.ReadAsync(pool, null, cancel)).Snapshot?.Pool;
+        var import = new DomainImport(stored ?? Pool.Empty(pool), CreatesPool: stored is null, entries);
+        DomainImport.Applied(import.Before, entries);
+        return import.CreatesPool && !import.Added.Any() ? throw Missing.Pool(pool) : import;
+    }
+
+    /// <summary>Those that lose their figures go first, which keeps the count within its limit all the way.</summary>
+    public Task<Edit> ImportAsync(DomainImport import, CancellationToken cancel)
+    {
+        async Task PutAllAsync()
+        {
+            foreach (var chunk in import.Entries.OrderBy(entry => entry.Figure?.Value is not null).Chunk(Limits.MaxPlanSites))
+            {
+                await ledger.RunAsync(
+                    import.Before.Name,
+                    new Operation<bool>((now, _) => (true, Edit(now!.Pool, chunk))) { CreatesPool = true },
+                    cancel
+                );
+            }
+        }
+
+        return inventory.CreateAndEditAsync(import.Before, PutAllAsync, cancel);
+    }
+
+    /// <summary>Gives every site in a domain a state, before any repair starts.</summary>
+    public async Task<Edit> SetStateAsync(string pool, DomainState wanted, CancellationToken cancel)
+    {
+        var before = (await inventory.ReadAsync(pool, cancel)).Pool;
+        return before.Sites.Any(site => DomainState.Holds(wanted.Domain, site))
+            ? await inventory.EditAsync(
+                before,
+                () => DomainSetting.SetAsync(ledger, pool, wanted with { At = time.Now() }, cancel),
+                cancel
+            )
+            : throw new BadInputException(
+                $"No site of the pool '{pool}' is in the fault domain '{wanted.Domain}'. 'rsbd domains list' shows the domains."
+            );
+    }
+
+    /// <summary>Takes a domain's reliability away. Its sites stay in it.</summary>
+    public async Task<Edit> RemoveAsync(string pool, string id, CancellationToken cancel)
+    {
+        var before = (await inventory.ReadAsync(pool, cancel)).Pool;
+        return before.Sites.Domains.ContainsKey(id)
+            ? await inventory.EditAsync(
+                before,
+                () => ledger.ChangeAsync(pool, now => Edit(now.Pool, [new(id, new(null))]), cancel),
+                cancel
+            )
+            : throw new BadInputException(
+                $"The pool '{pool}' has no reliability stored for a fault domain '{id}', so there is nothing to remove."
+            );
+    }
+
+    private static Change.EditDomains? Edit(Pool pool, DomainEntry[] entries)
+    {
+        var changes = Array.FindAll(entries, entry => DomainImport.IsChange(pool, entry));
+        DomainImport.Applied(pool, changes);
+        return changes.Length == 0
+            ? null
+            : new(
+                [.. changes.Select(entry => entry.Figure!.Value).OfType<FaultDomain>()],
+                [.. changes.Where(entry => entry.Figure!.Value is null).Select(entry => entry.Id)]
+            );
+    }
+}

@@ -1,0 +1,58 @@
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
+using Rsbd.Service.Mending;
+using Rsbd.Service.Messages;
+using Rsbd.Service.Storage;
+
+namespace Rsbd.Operations;
+
+/// <summary>Lists and removes whole pools.</summary>
+internal sealed class PoolAdmin(TableLedger ledger, Inventory inventory, TimeProvider time)
+{
+    /// <summary>A pool whose head is damaged is reported, and left out.</summary>
+    public async Task<List<Pool>> ListAsync(CancellationToken cancel)
+    {
+        var pools = new List<Pool>();
+        await foreach (var name in ledger.Pools.NamesAsync(cancel))
+        {
+            try
+            {
+                if (await ledger.Reader(name).SnapshotAsync(null, cancel) is { } snapshot)
+                {
+                    pools.Add(snapshot.Pool);
+                }
+            }
+            catch (DamagedRowException)
+            {
+                // The reader has reported it.
+            }
+        }
+
+        return pools;
+    }
+
+    /// <returns>The sites that it had.</returns>
+    public async Task<SiteList> RemoveAsync(string pool, CancellationToken cancel)
+    {
+        var sites = (await ledger.Reader(pool).SnapshotAsync(null, cancel))?.Pool.Sites;
+        try
+        {
+            await new PoolDeleter(ledger, time).DeleteAsync(pool, cancel);
+        }
+        catch (BadInputException) when (sites is not null)
+        {
+            // A large pool takes several transactions, and a chain may have been placed between two of them.
+            var now = (await inventory.SnapshotAsync(pool, cancel)).Pool;
+            if (sites.Where(site => now.StateOf(site.Id) is null).ToArray() is { Length: > 0 } deleted)
+            {
+                await inventory.ImportAsync(pool, deleted, cancel);
+            }
+
+            throw;
+        }
+
+        return sites ?? throw Missing.Pool(pool);
+    }
+}
