@@ -27,7 +27,7 @@ internal sealed class Exhaustive
         var domains = problem.Sites.Domains.Values.OrderBy(domain => domain.Id.Length).Index().ToArray();
         _problem = problem;
         _isJoint = algorithm == Algorithm.Joint;
-        _allowed = DownOf(problem.Chain.Target) * (1 + (double)Oracle.Strict);
+        _allowed = DownOf(problem.Chain.Target) * (1 + 1e-9);
         _siteDown = [.. problem.Sites.Select(site => DownOf(site.Reliability))];
         _resources = [.. problem.Chain.Vnfs.SelectMany(vnf => vnf.Resources.Names).Distinct()];
         _room = [.. problem.Sites.Select(site => Amounts(site.Free, name => site.Resources[name] - site.UsedResources[name]))];

@@ -11,6 +11,9 @@ public enum Family
     /// <summary>One or two weak VNFs that need many of a dozen sites, in nested domains or none.</summary>
     Deep,
 
+    /// <summary>One VNF leaves next to nothing of the allowed downtime, so the others must go far below the first floor.</summary>
+    Marginal,
+
     /// <summary>More than 64 sites in zones, some of them small and some alike, with prices for memory too.</summary>
     Wide,
 }
@@ -24,6 +27,7 @@ internal static class ProofProblems
             Family.Awkward => RandomProblems.Draw(seed, 5, 4, (Features)(seed % 8)),
             Family.Packed => Packed(new(seed), algorithm == Algorithm.Joint ? 5 : 7),
             Family.Deep => Deep(new(seed)),
+            Family.Marginal => Marginal(new(seed)),
             _ => Wide(new(seed)),
         };
 
@@ -66,6 +70,24 @@ internal static class ProofProblems
         var sites = new SiteList(WithCopies(random, random.Next(8, 17), AnySite), domains);
         Instances[] running = random.Next(4) == 0 ? [new(0, sites[random.Next(sites.Count)].Id, 1)] : [];
         return new(chain, sites.Reserve(chain, running)) { MaxPerSite = random.Next(1, 4), Running = running };
+    }
+
+    private static Problem Marginal(Random random)
+    {
+        var vnfs = Enumerable
+            .Range(0, random.Next(1, 3))
+            .Select(v => new Vnf($"f{v}", 1m + v, 1 - random.Between(0.0001, 0.003)) { Selector = Selector.Parse("!perfect") })
+            .Append(new("limit", 3m, 0.99) { Selector = Selector.Parse("perfect") });
+        Site AnySite(int e) =>
+            new($"s{e}", random.Next(1, 7) + 0m, 1 - random.Between(0.0001, 0.003), random.Between(1, 3))
+            {
+                FaultDomain = random.Next(3) == 0 ? "d" : null,
+            };
+
+        var perfect = new Site("perfect", 3m, 1, 1) { Labels = new Dictionary<string, string> { ["perfect"] = "" } };
+        var sites = WithCopies(random, random.Next(5, 8), AnySite).Append(perfect);
+        var target = Math.Round(0.99 - Math.Pow(10, -random.Between(4, 10)), 12);
+        return new(new(target, vnfs), new(sites, [new("d", 0.9999)])) { MaxPerSite = random.Next(1, 3) };
     }
 
     private static Problem Wide(Random random)

@@ -43,30 +43,11 @@ public class ProofTests
             var risk = new JointRisk(model, work);
             var incumbent = SecondBest(solved, model, risk, work);
 
-            JointSearch.Run(model, risk, incumbent, work, anyPlanWillDo: false);
+            // A first branching that is cut short at once brings in the tolls.
+            JointSearch.Run(model, risk, incumbent, work, anyPlanWillDo: false, steps: solved.Seed % 2 == 0 ? 1 : 200_000);
 
             Assert.True(incumbent.IsProven);
             solved.AssertIsOptimum(incumbent.Cost);
-        });
-
-    [Theory]
-    [MemberData(nameof(Families))]
-    public void A_frontier_is_as_good_as_every_choice_in_its_window(Family family) =>
-        SolvedProblem.ForEach(family, Algorithm.Exact, solved =>
-        {
-            using var stage = new SearchStage(solved, Algorithm.Exact);
-            var model = stage.Model;
-            var window = double.IsFinite(solved.Optimum) ? 1.3 * solved.JustAbove / model.Count : 1000;
-            stage.ChargeRandomTolls(stage.Frontiers.TolledSites, atLeastOne: true);
-            stage.Frontiers.Reset(window);
-            for (var k = 0; k < model.Count; k++)
-            {
-                var points = stage.Arena.Points(stage.Frontiers.Whole(k, null, paysTolls: false, window)).ToArray();
-                var placings = new Exhaustive(solved.Problem, Algorithm.Exact).Placings(model.PositionInChain(k), window);
-                Assert.DoesNotContain(placings, placing =>
-                    !Array.Exists(points, point => point.Cost <= placing.Cost * (1 + 1e-9) && point.Down <= placing.Down * (1 + 1e-6))
-                );
-            }
         });
 
     /// <summary>Branching is cut short again and again, and goes on at other tolls with what it has learnt.</summary>
@@ -134,6 +115,18 @@ public class ProofTests
 
             Assert.Equal((110, true), (plan.Cost, plan.Optimal));
         }
+    }
+
+    /// <summary>Only the last of too many sites holds both VNFs.</summary>
+    [Fact]
+    public void A_list_of_choices_that_is_cut_short_proves_nothing()
+    {
+        var sites = Enumerable.Range(0, 1100).Select(e => new Site($"s{e}", 1m, 0.999, 1)).Append(new("both", 2m, 0.999, 1.0001));
+        var problem = new Problem(new(0.999, [new("f", 1m, 1), new("g", 1m, 1)]), new(sites));
+
+        var plan = (Plan)Planner.Solve(problem, Algorithm.Joint);
+
+        Assert.InRange(plan.LowerBound!.Value, 0, 2.0002);
     }
 
     private static void AssertProvesOptimum(Family family, Algorithm algorithm) =>

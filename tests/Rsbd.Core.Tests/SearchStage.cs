@@ -28,28 +28,6 @@ internal sealed class SearchStage : IDisposable
 
     public VnfFrontiers Frontiers { get; }
 
-    /// <summary>Adds some of the cheapest sites' rooms, and draws every toll anew.</summary>
-    public void ChargeRandomTolls(TolledSites tolled, bool atLeastOne = false)
-    {
-        var rooms = Enumerable
-            .Range(0, Math.Min(Model.Sites.Count, 6))
-            .Where(rank => _random.Next(3) == 0 || (atLeastOne && rank == 0))
-            .Select(rank => (Model.ByPrice(0)[rank], _random.Next(Model.Start.Rooms.Dimensions)))
-            .ToArray();
-        _ = tolled == Frontiers.TolledSites ? Frontiers.ChargeTolls(rooms) : tolled.Add(rooms);
-
-        // Among many sites, high tolls make so weak a bound that the lists grow long.
-        var share = new[] { 0, 0.1, 0.4, 1 }[_random.Next(4)] / (Model.Sites.Count > 20 ? 10 : 1);
-        foreach (var room in tolled.Rooms)
-        {
-            for (var slot = 0; slot < room.Tolls.Length; slot++)
-            {
-                var price = Model.Price(slot / Model.MaxPerSite, room.Site.Index);
-                room.Tolls[slot] = Math.Max(0, _random.NextDouble() - 0.2) * share * price;
-            }
-        }
-    }
-
     /// <returns>Null for a VNF whose choices are too many to list.</returns>
     public ChoiceList?[] Lists(Func<int, (Frontier<CostDown> Own, Frontier<CostLoss> Others, double Limit)> terms)
     {
@@ -102,4 +80,26 @@ internal sealed class SearchStage : IDisposable
     }
 
     public void Dispose() => Arena.Dispose();
+
+    /// <summary>Adds some of the cheapest sites' rooms, and draws every toll anew.</summary>
+    private void ChargeRandomTolls(TolledSites tolled)
+    {
+        var rooms = Enumerable
+            .Range(0, Math.Min(Model.Sites.Count, 6))
+            .Where(_ => _random.Next(3) == 0)
+            .Select(rank => (Model.ByPrice(0)[rank], _random.Next(Model.Start.Rooms.Dimensions)))
+            .ToArray();
+        _ = tolled == Frontiers.TolledSites ? Frontiers.ChargeTolls(rooms) : tolled.Add(rooms);
+
+        // Among many sites, high tolls make so weak a bound that the lists grow long.
+        var share = new[] { 0, 0.1, 0.4, 1 }[_random.Next(4)] / (Model.Sites.Count > 20 ? 10 : 1);
+        foreach (var room in tolled.Rooms)
+        {
+            for (var slot = 0; slot < room.Tolls.Length; slot++)
+            {
+                var price = Model.Price(slot / Model.MaxPerSite, room.Site.Index);
+                room.Tolls[slot] = Math.Max(0, _random.NextDouble() - 0.2) * share * price;
+            }
+        }
+    }
 }

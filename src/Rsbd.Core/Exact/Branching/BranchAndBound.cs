@@ -22,16 +22,17 @@ internal sealed class BranchAndBound
     private readonly Work _work;
     private readonly Rooms _rooms;
     private readonly LiveChoices _live;
-    private readonly ContestedSites _contested;
-    private readonly TranspositionTable? _searched;
-    private readonly SymmetryBreaking _symmetry;
+    private readonly SiteDominance _dominance;
     private readonly Choice[] _taken;
     private readonly List<Pick> _picks = [];
 
     /// <summary>Each node adds its own, and takes them off again.</summary>
     private readonly List<Branch> _branches = [];
 
+    // These are those of the run in hand.
     private ChoiceList[] _lists = [];
+    private TranspositionTable _searched = null!;
+    private SymmetryBreaking _symmetry = null!;
     private long _deadline;
     private BranchingEnd _end;
 
@@ -45,18 +46,16 @@ internal sealed class BranchAndBound
         _work = work;
         _rooms = model.Start.Rooms.Copy();
         _live = new(model, risk, _rooms, arena, work);
-        _contested = new(model, work);
-        _searched = risk.IsAdditive ? new(_contested, work) : null;
-        _symmetry = new(model, onlyRoomCounts: risk.IsAdditive);
+        _dominance = new(model);
         _taken = new Choice[model.Count];
     }
 
     /// <summary>Looks for plans below a cost, until the work spent reaches <paramref name="deadline"/>.</summary>
     public BranchingEnd Run(ChoiceList[] lists, double cutoff, long deadline)
     {
-        _contested.Find(lists);
-        _symmetry.FindTwins(_contested.Sites);
-        _searched?.Clear();
+        var contested = new ContestedSites(_model, lists, _work);
+        _searched = new(contested, _risk, _work);
+        _symmetry = new(_model, _risk, _dominance, contested.Sites);
         _lists = lists;
         _deadline = deadline;
         _end = new(IsComplete: true, cutoff, null);
@@ -143,12 +142,12 @@ internal sealed class BranchAndBound
         {
             Finish(cost);
         }
-        else if (spent <= _risk.Budget && _searched?.Covers(k, _rooms, cost, spent) != true)
+        else if (spent <= _risk.Budget && !_searched.Covers(k, _rooms, cost, spent))
         {
             Expand(k + 1, cost, spent, branch.Refund, branch.SlackLessCutoff + _end.Cutoff);
             if (_end.IsComplete)
             {
-                _searched?.Add(k, _rooms, cost, spent);
+                _searched.Add(k, _rooms, cost, spent);
             }
         }
 

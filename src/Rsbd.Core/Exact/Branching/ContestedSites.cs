@@ -6,46 +6,40 @@ namespace Rsbd.Core.Exact;
 /// The sites that listed choices could overfill: Σ over k of most(k, site)·need(k) > room, where most is the largest count in any
 /// choice. On every other site all choices fit together, so these are all that one VNF's choice means to the room of the next.
 /// </summary>
-internal sealed class ContestedSites(SearchModel model, Work work)
+internal sealed class ContestedSites
 {
     /// <summary>Past this many, the loads that a room could still get are not listed.</summary>
     private const int MaxLoads = 128;
 
-    /// <summary>For each site that the lists use, where its row of <see cref="_most"/> starts.</summary>
-    private readonly Dictionary<int, int> _rowOf = [];
-    private readonly List<int> _most = [];
-    private long[] _state = [];
+    private readonly SearchModel _model;
+    private readonly Work _work;
+
+    /// <summary>For each site that the lists use, each VNF's most.</summary>
+    private readonly Dictionary<int, int[]> _most = [];
+    private readonly long[] _state;
 
     /// <summary>For each VNF, and each site and dimension: the loads that the later VNFs could put there, rising.</summary>
     private long[]?[]? _loads;
 
-    public List<int> Sites { get; } = [];
-
-    public void Find(ChoiceList[] lists)
+    public ContestedSites(SearchModel model, ChoiceList[] lists, Work work)
     {
-        _rowOf.Clear();
-        _most.Clear();
+        _model = model;
+        _work = work;
         foreach (var list in lists)
         {
             work.Spend(3 * list.Picks.Count);
             foreach (var (k, e, count) in list.Picks)
             {
-                if (!_rowOf.TryGetValue(e, out var row))
-                {
-                    row = _most.Count;
-                    _rowOf[e] = row;
-                    CollectionsMarshal.SetCount(_most, row + model.Count);
-                    CollectionsMarshal.AsSpan(_most)[row..].Clear();
-                }
-
-                _most[row + k] = Math.Max(_most[row + k], count);
+                var most = CollectionsMarshal.GetValueRefOrAddDefault(_most, e, out _) ??= new int[model.Count];
+                most[k] = Math.Max(most[k], count);
             }
         }
 
-        Sites.Clear();
-        Sites.AddRange(_rowOf.Keys.Where(CanOverfill));
-        _loads = null;
+        Sites = [.. _most.Keys.Where(CanOverfill)];
+        _state = new long[Sites.Length * model.Start.Rooms.Dimensions];
     }
+
+    public int[] Sites { get; }
 
     /// <summary>What is left for the VNFs after this one. Two rooms have the same state where the same loads fit in them.</summary>
     public long[] StateAfter(int k, Rooms rooms)
@@ -61,7 +55,7 @@ internal sealed class ContestedSites(SearchModel model, Work work)
             }
         }
 
-        work.Spend(3 * _state.Length);
+        _work.Spend(3 * _state.Length);
         return _state;
     }
 
@@ -78,15 +72,15 @@ internal sealed class ContestedSites(SearchModel model, Work work)
 
     private bool CanOverfill(int e)
     {
-        for (var d = 0; d < model.Start.Rooms.Dimensions; d++)
+        for (var d = 0; d < _model.Start.Rooms.Dimensions; d++)
         {
             var load = 0L;
-            for (var k = 0; k < model.Count; k++)
+            for (var k = 0; k < _model.Count; k++)
             {
-                load += _most[_rowOf[e] + k] * model.Need(k, d);
+                load += _most[e][k] * _model.Need(k, d);
             }
 
-            if (load > model.Start.Rooms[e][d])
+            if (load > _model.Start.Rooms[e][d])
             {
                 return true;
             }
@@ -97,25 +91,24 @@ internal sealed class ContestedSites(SearchModel model, Work work)
 
     private long[]?[] ListLoads()
     {
-        var dimensions = model.Start.Rooms.Dimensions;
-        _state = new long[Sites.Count * dimensions];
-        var table = new long[]?[model.Count * _state.Length];
+        var dimensions = _model.Start.Rooms.Dimensions;
+        var table = new long[]?[_model.Count * _state.Length];
         var loads = new List<long>();
         for (var at = 0; at < _state.Length; at++)
         {
             var e = Sites[at / dimensions];
             var d = at % dimensions;
             long[] later = [0];
-            for (var k = model.Count - 1; k >= 0 && later.Length <= MaxLoads; k--)
+            for (var k = _model.Count - 1; k >= 0 && later.Length <= MaxLoads; k--)
             {
                 table[(k * _state.Length) + at] = later;
                 loads.Clear();
-                for (var count = 0; count <= _most[_rowOf[e] + k]; count++)
+                for (var count = 0; count <= _most[e][k]; count++)
                 {
                     foreach (var load in later)
                     {
-                        var sum = load + (count * model.Need(k, d));
-                        if (sum <= model.Start.Rooms[e][d] && !loads.Contains(sum))
+                        var sum = load + (count * _model.Need(k, d));
+                        if (sum <= _model.Start.Rooms[e][d] && !loads.Contains(sum))
                         {
                             loads.Add(sum);
                         }
@@ -124,7 +117,7 @@ internal sealed class ContestedSites(SearchModel model, Work work)
 
                 loads.Sort();
                 later = [.. loads];
-                work.Spend(20 * later.Length);
+                _work.Spend(20 * later.Length);
             }
         }
 

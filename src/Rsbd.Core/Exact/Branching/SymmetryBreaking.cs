@@ -2,25 +2,27 @@ namespace Rsbd.Core.Exact;
 
 /// <summary>
 /// Rule 16: where two sites are alike and have the same room left, swapping all that the open VNFs put on them gives a plan of the
-/// same cost and loss. So the next VNF need only try count(first) ≥ count(second).
+/// same cost and loss. So the next VNF need only try count(first) ≥ count(second). Where it matters which VNFs share a
+/// site, only unused sites are alike.
 /// </summary>
-/// <param name="onlyRoomCounts">False where it matters which VNFs share a site. Only unused sites are then alike.</param>
-internal sealed class SymmetryBreaking(SearchModel model, bool onlyRoomCounts)
+internal sealed class SymmetryBreaking
 {
-    private readonly SiteDominance _dominance = new(model);
+    private readonly SearchModel _model;
+    private readonly Risk _risk;
 
     /// <summary>For each site that has one, the last site before it that differs in room alone.</summary>
     private readonly Dictionary<int, int> _twins = [];
 
-    public void FindTwins(IEnumerable<int> sites)
+    public SymmetryBreaking(SearchModel model, Risk risk, SiteDominance dominance, int[] sites)
     {
-        _twins.Clear();
+        _model = model;
+        _risk = risk;
         var sorted = sites
             .OrderBy(e => (model.DomainOf(e), model.Sites[e].Down, model.Price(0, e), model.Start.Rooms[e][0], e))
             .ToArray();
         for (var i = 1; i < sorted.Length; i++)
         {
-            if (_dominance.IsAsGood(sorted[i - 1], sorted[i]) && _dominance.IsAsGood(sorted[i], sorted[i - 1]))
+            if (dominance.IsAsGood(sorted[i - 1], sorted[i]) && dominance.IsAsGood(sorted[i], sorted[i - 1]))
             {
                 _twins[sorted[i]] = sorted[i - 1];
             }
@@ -35,7 +37,7 @@ internal sealed class SymmetryBreaking(SearchModel model, bool onlyRoomCounts)
             var isAlike =
                 _twins.TryGetValue(e, out var twin)
                 && rooms[e].SequenceEqual(rooms[twin])
-                && (onlyRoomCounts || (IsUnused(e, rooms) && IsUnused(twin, rooms)));
+                && (_risk.IsAdditive || (IsUnused(e, rooms) && IsUnused(twin, rooms)));
             if (isAlike && CountOn(twin, picks) < count)
             {
                 return false;
@@ -58,5 +60,5 @@ internal sealed class SymmetryBreaking(SearchModel model, bool onlyRoomCounts)
         return 0;
     }
 
-    private bool IsUnused(int e, Rooms rooms) => rooms[e][0] == model.Start.Rooms[e][0];
+    private bool IsUnused(int e, Rooms rooms) => rooms[e][0] == _model.Start.Rooms[e][0];
 }

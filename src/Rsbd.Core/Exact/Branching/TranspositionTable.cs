@@ -7,7 +7,7 @@ namespace Rsbd.Core.Exact;
 /// Once one has been searched to its end, another with cost ≥ its cost and loss ≥ its loss need not be. That holds only where
 /// losses add up, whichever sites the VNFs share.
 /// </summary>
-internal sealed class TranspositionTable(ContestedSites contested, Work work)
+internal sealed class TranspositionTable(ContestedSites contested, Risk risk, Work work)
 {
     /// <summary>About 8 MB of rooms. Past it, states are still looked up but no longer added.</summary>
     private const int MaxRooms = 1 << 20;
@@ -21,18 +21,10 @@ internal sealed class TranspositionTable(ContestedSites contested, Work work)
     private readonly List<long> _rooms = [];
     private int _visits;
 
-    public void Clear()
-    {
-        _latest.Clear();
-        _states.Clear();
-        _rooms.Clear();
-        _visits = 0;
-    }
-
     /// <summary>Whether a state as good has been searched to its end.</summary>
     public bool Covers(int depth, Rooms left, double cost, double loss)
     {
-        if (++_visits < FirstVisitKept)
+        if (!risk.IsAdditive || ++_visits < FirstVisitKept)
         {
             return false;
         }

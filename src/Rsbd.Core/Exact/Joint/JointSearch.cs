@@ -17,9 +17,6 @@ internal sealed class JointSearch
 
     private const int FewChoices = 24;
 
-    /// <summary>The work allowed to the first branching. It grows each time that it does not suffice.</summary>
-    private const long FirstSteps = 200_000;
-
     private readonly SearchModel _model;
     private readonly Incumbent _incumbent;
     private readonly ParetoArena _arena;
@@ -50,19 +47,19 @@ internal sealed class JointSearch
 
     /// <param name="incumbent">The best plan so far.</param>
     /// <param name="anyPlanWillDo">Stop once there is a plan.</param>
-    public static void Run(SearchModel model, JointRisk risk, Incumbent incumbent, Work work, bool anyPlanWillDo)
+    /// <param name="steps">The work allowed to the first branching. It grows each time that it does not suffice.</param>
+    public static void Run(SearchModel model, JointRisk risk, Incumbent incumbent, Work work, bool anyPlanWillDo, long steps = 200_000)
     {
         using var arena = new ParetoArena(work);
-        new JointSearch(model, risk, incumbent, arena, work).Run(anyPlanWillDo);
+        new JointSearch(model, risk, incumbent, arena, work).Run(anyPlanWillDo, steps);
     }
 
-    private void Run(bool anyPlanWillDo)
+    private void Run(bool anyPlanWillDo, long steps)
     {
         // Rule 5. Where a VNF has nothing under the cutoff, the sum is the cutoff but for rounding.
         _frontiers.Reset(_incumbent.Cutoff);
         _incumbent.RaiseBound(Tolerance.Widen(_frontiers.Least.Sum()));
         _frontiers.Least.CopyTo(_caps, 0);
-        var steps = FirstSteps;
         while (!_incumbent.IsProven && !(anyPlanWillDo && _incumbent.Picks is not null) && ListChoices() is { } lists)
         {
             var allowed = steps + (20L * lists.Sum(list => list.Choices.Count));
