@@ -80,6 +80,31 @@ public class FrontierTests
         }
     }
 
+    /// <summary>Losses are whole numbers, so a table over them gives the answer.</summary>
+    [Fact]
+    public void The_knapsack_is_right_for_the_longest_chain()
+    {
+        for (var seed = 0; seed < 20; seed++)
+        {
+            var random = new Random(seed);
+            var work = new Work(long.MaxValue);
+            using var arena = new ParetoArena(work);
+            var knapsack = new MultipleChoiceKnapsack(Limits.MaxVnfs, arena, work);
+            var budget = random.Next(330, 450);
+            var cheapestWithin = new double[budget + 1];
+            for (var k = 0; k < Limits.MaxVnfs; k++)
+            {
+                var points = Fill(knapsack, k, arena, random, isWhole: true);
+                var before = cheapestWithin;
+                double Cheapest(int loss) =>
+                    points.Min(point => point.Loss <= loss ? point.Cost + before[loss - (int)point.Loss] : double.PositiveInfinity);
+                cheapestWithin = [.. Enumerable.Range(0, budget + 1).Select(Cheapest)];
+            }
+
+            Assert.Equal(cheapestWithin[budget], knapsack.Solve(budget, Math.Min(cheapestWithin[budget], 1e4) + 0.5, keepAll: true));
+        }
+    }
+
     private static double CostOf(CostLoss[] points) => points.Sum(point => point.Cost);
 
     private static CostLoss[] Fill(MultipleChoiceKnapsack knapsack, int k, ParetoArena arena, Random random, bool isWhole)

@@ -50,6 +50,23 @@ public class ProofTests
             solved.AssertIsOptimum(incumbent.Cost);
         });
 
+    [Fact]
+    public void A_joint_search_that_runs_out_while_it_sets_tolls_keeps_a_true_bound() =>
+        SolvedProblem.ForEach(Family.Packed, Algorithm.Joint, solved =>
+        {
+            var model = new SearchModel(PlanningModel.Of(solved.Problem));
+            for (var budget = 2000; budget < 20_000; budget += 2500)
+            {
+                var work = new Work(budget + solved.Seed);
+                var risk = new JointRisk(model, work);
+                var incumbent = SecondBest(solved, model, risk, work);
+
+                JointSearch.Run(model, risk, incumbent, work, anyPlanWillDo: false, steps: 1);
+
+                Assert.InRange(Math.Min(incumbent.LowerBound, incumbent.Cutoff), double.MinValue, solved.JustAbove);
+            }
+        });
+
     /// <summary>Branching is cut short again and again, and goes on at other tolls with what it has learnt.</summary>
     [Theory]
     [MemberData(nameof(Families))]
@@ -62,8 +79,9 @@ public class ProofTests
             {
                 Assert.InRange(bound.Evaluate(cutoff), double.MinValue, solved.JustAbove);
                 var least = bound.Evaluate(cutoff, keepUnder: cutoff);
+                Assert.Distinct(bound.Picks.Select(pick => (pick.K, pick.Site)));
                 Assert.InRange(least, double.MinValue, solved.JustAbove);
-                var others = least < cutoff ? bound.Knapsack.Others() : new Frontier<CostLoss>[stage.Model.Count];
+                var others = least < cutoff ? bound.OthersUnder(cutoff) : new Frontier<CostLoss>[stage.Model.Count];
                 return stage.Lists(k => (bound.Whole[k], others[k], cutoff + bound.Refund));
             });
         });
@@ -140,6 +158,11 @@ public class ProofTests
                 var isProven = plan?.Optimal ?? failure == Failure.Proven;
                 Assert.True(isProven || steps < ExactPlanner.Steps);
                 Assert.InRange(plan?.LowerBound ?? 0, 0, (running * (1 + 1e-9)) + solved.JustAbove);
+                if (plan is not null && steps is 0 or ExactPlanner.Steps)
+                {
+                    Oracle.AssertKeepsPromises(problem, plan, algorithm: algorithm);
+                }
+
                 if (isProven)
                 {
                     (solved with { Optimum = running + solved.Optimum }).AssertIsOptimum(plan?.Cost ?? double.PositiveInfinity);

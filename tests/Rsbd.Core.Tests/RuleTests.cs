@@ -8,6 +8,35 @@ public class RuleTests
 {
     private static readonly ConcurrentDictionary<int, (double Cost, double Down)[]> Choices = [];
 
+    /// <summary>Rule 1. One instance on each site in turn gives many costs, and a chain may need every site.</summary>
+    [Fact]
+    public void The_cutoff_is_above_every_cheaper_plan_and_with_no_plan_above_them_all()
+    {
+        for (var seed = 0; seed < 600; seed++)
+        {
+            var random = new Random(seed);
+            double Price() => Math.Round(1000 + (random.NextDouble() * Math.Pow(10, -random.Next(4))), seed % 3 * 3);
+            var sites = Enumerable
+                .Range(0, 4)
+                .Select(e => new Site($"s{e}", 6m, 0.9, Price())
+                {
+                    Resources = new(("gpu", 1)),
+                    UnitCosts = new Dictionary<string, double> { ["gpu"] = random.NextDouble() },
+                });
+            var chain = new Chain(0.5, [new("f", 6m, 0.9) { Resources = new(("gpu", seed % 2)) }]);
+            var model = new SearchModel(PlanningModel.Of(new(chain, new(sites)) { MaxPerSite = 1 }));
+            var incumbent = new Incumbent(model, new ProductRisk(model), new(long.MaxValue));
+            double[] costs = [.. model.Sites.Select(site => Oracle.Price(chain.Vnfs[0], site))];
+
+            incumbent.TightenCutoff();
+
+            Assert.True(incumbent.Cutoff > costs.Sum());
+            Assert.All(costs, cost =>
+                Assert.DoesNotContain(costs, other => other < cost * (1 - 2e-10) && other >= incumbent.JustUnder(cost))
+            );
+        }
+    }
+
     /// <summary>Rules 4, 6 and 7. Prices lie close, so that many sites fall within a window of a few instances.</summary>
     [Fact]
     public void A_frontier_is_as_good_as_every_choice_in_its_window_and_its_points_lead_back_to_choices()

@@ -6,6 +6,8 @@ namespace Rsbd.Core.Exact;
 /// </summary>
 internal sealed class LagrangianBound(SearchModel model, VnfFrontiers frontiers, ParetoArena arena, Work work)
 {
+    private double? _keptUnder;
+
     /// <summary>The choice behind the last bound. It may overfill sites.</summary>
     public List<Pick> Picks { get; } = [];
 
@@ -23,6 +25,7 @@ internal sealed class LagrangianBound(SearchModel model, VnfFrontiers frontiers,
     public double Evaluate(double cutoff, double? keepUnder = null)
     {
         frontiers.Reset(cutoff);
+        _keptUnder = keepUnder;
         Picks.Clear();
         Refund = 0;
         foreach (var room in frontiers.TolledSites.Rooms)
@@ -60,6 +63,10 @@ internal sealed class LagrangianBound(SearchModel model, VnfFrontiers frontiers,
 
         return Math.Min(limit, least - Refund);
     }
+
+    /// <summary>For each VNF, the frontier of all the others together, which is whole only for plans under a cost.</summary>
+    public Frontier<CostLoss>[] OthersUnder(double cost) =>
+        cost <= _keptUnder ? Knapsack.Others() : throw new InvalidOperationException("The last bound did not keep that much.");
 
     private Frontier<CostLoss> ToLosses(Frontier<CostDown> frontier)
     {

@@ -161,7 +161,7 @@ internal sealed class ProductSearch
 
     private ChoiceList[]? ListChoices(double target, long deadline)
     {
-        var others = _bound.Knapsack.Others();
+        var others = _bound.OthersUnder(target);
         var lists = new ChoiceList[_model.Count];
         for (var k = 0; k < lists.Length; k++)
         {
