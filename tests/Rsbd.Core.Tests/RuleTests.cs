@@ -68,6 +68,32 @@ public class RuleTests
         }
     }
 
+    /// <summary>Rule 4. Prices follow gains, so every set of sites is on the frontier, and it is thinned before it reaches the floor.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_thinned_frontier_over_domains_still_reaches_the_floor(bool hasTolledSite)
+    {
+        for (var seed = 0; seed < 40; seed++)
+        {
+            var random = new Random(seed);
+            var sites = Enumerable
+                .Range(0, 40)
+                .Select(e => (Id: $"s{e:D2}", Gain: 0.6 + (0.2 * random.NextDouble())))
+                .Select(site => new Site(site.Id, 1m, 1 - Math.Exp(-site.Gain), site.Gain) { FaultDomain = site.Id });
+            var pool = new SiteList(sites, Enumerable.Range(0, 40).Select(e => new FaultDomain($"s{e:D2}", 1 - 1e-9)));
+            var model = new SearchModel(PlanningModel.Of(new(new(0.9, [new("f", 1m, 1)]), pool)));
+            var work = new Work(long.MaxValue);
+            using var arena = new ParetoArena(work);
+            var frontiers = new VnfFrontiers(model, arena, work);
+            frontiers.ChargeTolls(hasTolledSite ? [(0, 0)] : []);
+            frontiers.Reset(100);
+
+            Assert.Equal(0, arena.Points(frontiers.Whole(0, null, paysTolls: false, 100))[^1].Down);
+            Assert.True(arena.Sharpen());
+        }
+    }
+
     /// <summary>Rule 11.</summary>
     [Fact]
     public void A_site_is_as_good_as_another_only_where_a_swap_could_do_no_harm()

@@ -62,9 +62,9 @@ internal sealed class FeasibilityBound(PlanningModel model, Func<int, int, int> 
                 return false;
             }
 
-            var own = down > _negligible ? Down(v, hardwareOnly: true) : down;
-            hardware = Math.Max(hardware, own);
-            software += SharedRisk.OwnPart(down, Math.Max(own, _negligible), model.Chain.Vnfs[v].Down, allowed);
+            var shared = down > _negligible ? Down(v, hardwareOnly: true) : down;
+            hardware = Math.Max(hardware, shared);
+            software += SharedRisk.OwnPart(down, Math.Max(shared, _negligible), model.Chain.Vnfs[v].Down, allowed);
         }
 
         return hardware + software <= allowed + _negligible;

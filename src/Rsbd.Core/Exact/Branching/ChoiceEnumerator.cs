@@ -208,7 +208,7 @@ internal sealed class ChoiceEnumerator(SearchModel model, Risk risk, VnfFrontier
         var can = false;
         for (var i = 0; i < frontier.Length && !can && tolled + frontier[i].Cost + others[0].Cost < _limit; i++)
         {
-            // A loss is never less than its chance of being down, which spares most points the rest.
+            // No choice has down < LeastDown. And loss ≥ down, which spares most points the rest.
             var chance = Math.Max(down * frontier[i].Down, _leastDown);
             steps++;
             if (chance <= model.Budget && frontiers.LossAt(chance) is var loss && loss <= model.Budget)

@@ -32,11 +32,11 @@ internal sealed class DomainFrontierBuilder(SearchModel model, DomainTree tree, 
         _dominance.Clear();
         for (var rank = 0; !work.IsExhausted;)
         {
-            // A point that only the domains' own failures bring down dominates every dearer one.
+            // Rule 4: no choice has down < LeastDown, so one that reaches it is as good as every dearer one.
             var last = arena.Points(frontier)[^1];
             if (last.Down <= tree.LeastDown * (1 + (ReliabilityModel.SummingSlack / 10)))
             {
-                window = window with { MaxCost = Math.Min(window.MaxCost, last.Cost) };
+                window = window with { MaxCost = Math.Min(window.MaxCost, Tolerance.Widen(RealCost(k, last.Link))) };
             }
 
             var before = untolled.Count;
@@ -88,6 +88,19 @@ internal sealed class DomainFrontierBuilder(SearchModel model, DomainTree tree, 
 
         _sites.Sort();
         return Build(flat, CollectionsMarshal.AsSpan(_sites), parameters);
+    }
+
+    /// <summary>What the choice behind a point costs. Thinning may have lowered the point's own cost, so a window cut there would lose it.</summary>
+    public double RealCost(int k, int link)
+    {
+        var cost = 0.0;
+        while (link >= 0)
+        {
+            (link, var item, var count) = arena.Follow(link);
+            cost += count == 0 ? RealCost(k, item) : count * model.Price(k, item);
+        }
+
+        return cost;
     }
 
     private static int DomainOf(long key) => (int)(key >> 32);

@@ -24,7 +24,7 @@ internal sealed class FlatFrontierBuilder(SearchModel model, TolledSites tolledS
                 continue;
             }
 
-            // A point that never fails dominates every dearer one.
+            // Rule 4: a point that never fails stays on the frontier, and is as good as every dearer one.
             var price = model.Price(k, e);
             var uselessFrom = arena.Points(frontier)[^1] is { Down: 0 } last ? last.Cost : double.PositiveInfinity;
             if (price > window.MaxCost || price >= uselessFrom || work.IsExhausted)

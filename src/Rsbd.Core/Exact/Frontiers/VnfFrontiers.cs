@@ -115,9 +115,13 @@ internal sealed class VnfFrontiers
             return _untolled[k];
         }
 
-        // A point that never fails dominates every dearer one.
-        var dearest = _arena.Points(_untolled[k]) is [.., { Down: 0 } last] ? Math.Min(maxCost, last.Cost) : maxCost;
-        var parameters = new FrontierParameters(k, rooms, paysTolls, new(Tolerance.Widen(dearest), Floor: Floor));
+        // Rule 4: a choice that never fails is as good as every dearer one. The part over domains is built again, and must find it.
+        if (_arena.Points(_untolled[k]) is [.., { Down: 0 } last])
+        {
+            maxCost = Math.Min(maxCost, _domainBuilder?.RealCost(k, last.Link) ?? last.Cost);
+        }
+
+        var parameters = new FrontierParameters(k, rooms, paysTolls, new(Tolerance.Widen(maxCost), Floor: Floor));
         var frontier = _flat[k];
         for (var j = TolledSites.Sites.Count - 1; j >= 0 && !_work.IsExhausted; j--)
         {

@@ -3,8 +3,8 @@ namespace Rsbd.Core.Exact;
 /// <summary>
 /// Closes the gap between the incumbent and its bound, by the true availability. Each VNF alone must meet the target, so its
 /// choices start at a least cost. They are listed up to a cap, and one open choice that costs the cap and never fails stands
-/// for all the rest. The cheapest combination is then a lower bound. If it holds no open choice it is the best plan, and
-/// otherwise those caps are raised.
+/// for all the rest. The cheapest combination is then a lower bound. If it is a real plan it is the best one. If it
+/// holds open choices their caps are raised, and if it holds ideal ones the floor is lowered.
 /// </summary>
 internal sealed class JointSearch
 {

@@ -70,7 +70,8 @@ internal sealed class Incumbent(SearchModel model, Risk risk, Work work)
         var cost = 0.0;
         foreach (var (k, e, count) in picks)
         {
-            cost += model.Price(k, e) * count;
+            // Past δ, a selector or a distance, it is no plan.
+            cost += count <= model.Most(k, e) ? model.Price(k, e) * count : double.PositiveInfinity;
         }
 
         if (cost < Cost)
