@@ -1,7 +1,7 @@
+using Rsbd.Service.Delivery;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Mending;
 using Rsbd.Service.Reports;
-using Rsbd.Service.Requests;
 using Rsbd.Service.Storage;
 using Rsbd.Service.Upkeep;
 

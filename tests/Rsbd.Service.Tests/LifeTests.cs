@@ -109,6 +109,27 @@ public class LifeTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Contains("no lease to renew", (await world.AskAsync(Renew("forever"))).Reason!.Message, StringComparison.Ordinal);
     }
 
+    /// <summary>An old host answers such a renewal as failed, and an operator may send it again only after the lease's end.</summary>
+    [Theory]
+    [InlineData("secret", 30, "Accepted")]
+    [InlineData("guess", 30, "Expired")]
+    [InlineData("secret", 61, "Expired")]
+    public async Task A_kept_renewal_that_came_in_time_renews_its_lease_once(string token, int sentAfter, string status)
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.AskAsync(Place("x") with { LeaseSeconds = 60, Token = new("secret") });
+        world.Now += TimeSpan.FromSeconds(sentAfter);
+        await world.Service.HandlePoisonAsync(world.Message(Renew("x") with { Token = new(token) }), default);
+        await world.ResultsAsync();
+
+        var atItsEnd = await world.PassAsync(TimeSpan.FromSeconds(40));
+        await world.PassAsync(TimeSpan.FromMinutes(2));
+
+        Assert.Equal(status, $"{Assert.Single(atItsEnd).Status}");
+        Assert.Equal(Status.Expired, world.Seen[^1].Status);
+        await world.AssertSoundAsync();
+    }
+
     [Fact]
     public async Task An_idle_pool_costs_the_sweep_the_same_however_much_it_holds()
     {

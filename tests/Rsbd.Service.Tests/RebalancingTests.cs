@@ -58,7 +58,7 @@ public class RebalancingTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
 
         Assert.Equal((0, 10_020, 10_010), ((int)held["moved"]!, (double)held["costAfter"]!, (double)held["lowerBound"]!));
         Assert.Equal("""{"moves":1,"saving":10,"leastSaving":0.002}""", held["heldBack"]!.ToJsonString());
-        Assert.Contains("would save 10, or 0.0998%, and --least-saving asks for 0.2%", told, StringComparison.Ordinal);
+        Assert.Contains("would save 10 (0.0998%), but is held back: the least saving is 0.2%", told, StringComparison.Ordinal);
         Assert.Equal([1, 0, 1], new[] { allowed[^1], overruled, moved[^1] }.Select(totals => (int)totals["moved"]!));
         Assert.Null(moved[^1]["heldBack"]);
         Assert.Contains("--least-saving", await world.RunAsync("pool set --least-saving 2", code: 2), StringComparison.Ordinal);

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
+using Rsbd.Service.Delivery;
 using Rsbd.Service.Messages;
-using Rsbd.Service.Requests;
 using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Cli.Commands;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Decoding;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Commands;
 
@@ -28,7 +29,7 @@ internal static class SettingOptions
 
     public static readonly Option<string> LeastSaving = new("--least-saving")
     {
-        Description = "The share of the pool's cost that a rebalance must save to move anything, such as 0.002 or 0.2%",
+        Description = "The share of the pool's cost that a rebalance must save to move anything; 0.002, or 0.2%, until 'pool set' changes it",
         HelpName = "F",
     };
 
@@ -102,9 +103,9 @@ internal static class SettingOptions
     private static double Share(string text, decimal most)
     {
         var number = WrittenNumber.Read(text);
-        var scale = number.IsPercent ? 100 : 1;
-        return Values.ToDouble(
-            Values.InRange(number with { IsPercent = false }, Values.UsualMark(number), 0, most * scale) / scale
-        );
+        var share = (number with { IsPercent = false }).Value(Values.UsualMark(number)) / (number.IsPercent ? 100 : 1);
+        return share >= 0 && share <= most
+            ? Values.ToDouble(share)
+            : throw new UnreadableException($"is {Names.Excerpt(text)}; give a number from 0 to {most}, or from 0% to {most * 100}%");
     }
 }

@@ -20,7 +20,7 @@ internal static class OperatorViews
                     silence > 0 ? $"{silence} s" : "off",
                     $"{maxAutoDown * 100:0.##}% of the sites",
                     rebalance ? "on" : "off",
-                    $"{pool.Settings.LeastSaving * 100:0.####}%",
+                    $"{pool.Settings.LeastSaving * 100:G6}%",
                 ],
             ]
         );

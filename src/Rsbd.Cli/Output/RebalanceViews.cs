@@ -63,11 +63,8 @@ internal static class RebalanceViews
         );
         terminal.Say(
             Summary(plan, isDryRun) + (isDryRun ? " This was a dry run." : ""),
-            plan.HeldBack is { } held
-                ? $"Held back: moving {Words.Count(held.Moves, "chain")} would save {Words.Cost(held.Saving)}, or {held.Saving / plan.CostAfter * 100:0.####}%, and --least-saving asks for {held.LeastSaving * 100:0.####}%. Give --least-saving 0 to move them."
-                : null,
             (rules.KeepsRunning || rules.MaxMoves < int.MaxValue) && !IsBest(plan)
-                ? "Some of that may need moves that --max-moves or --keep-running rules out."
+                ? "Some of what is left may need moves that --max-moves or --keep-running rules out."
                 : null,
             pinned > 0 ? $"Left alone: {Words.Count(pinned, "pinned chain")}." : null,
             unsettled > 0 ? $"Left alone: {Words.Count(unsettled, "chain")}, degraded or on a site that is not open." : null,
@@ -89,6 +86,13 @@ internal static class RebalanceViews
             : plan.ChangedMeanwhile
                 ? $"Moved {moved}, which saved {Words.Cost(plan.CostBefore - plan.CostAfter)}. With the changes that came meanwhile, the pool costs {Words.Cost(plan.CostAfter)}."
             : $"Moved {moved}. The pool's cost went {change}";
+        if (plan.HeldBack is { } held)
+        {
+            headline +=
+                $" Moving {Words.Count(held.Moves, "chain")} would save {Words.Cost(held.Saving)} ({held.Saving / plan.CostAfter * 100:G3}%), but is held back: "
+                + $"the least saving is {held.LeastSaving * 100:G6}%. 'rsbd rebalance --least-saving 0' makes such moves.";
+        }
+
         if (plan.LowerBound > plan.CostAfter * (1 + Rounding))
         {
             return $"{headline} The lower bound of {Words.Cost(plan.LowerBound)} is above that cost, which is a fault in Rsbd. Please report it.";

@@ -4,7 +4,6 @@ using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Repairs;
 using Rsbd.Service.Reports;
-using Rsbd.Service.Requests;
 using Rsbd.Service.Storage;
 using Rsbd.Service.Upkeep;
 

@@ -2,6 +2,7 @@ using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Decoding;
+using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;

@@ -2,6 +2,7 @@ using Rsbd.Service.Deciding;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
+using Rsbd.Service.Messages;
 using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
@@ -41,6 +42,11 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
             dueBy = queuedAt;
         }
 
+        var kept = due.Exists(row => row.IsLease != false)
+            ? await new KeptRequests(storage, reader.OnDamage).ListAsync(cancel).ToListAsync(cancel)
+            : [];
+        var renewals = kept.Where(one => one.Request is { Action: RequestAction.Renew } renew && renew.Pool == reader.Pool)
+            .ToLookup(one => one.Request!.Id);
         var start = time.GetTimestamp();
         foreach (var rows in due.Where(row => row.At <= dueBy).OrderBy(row => row.IsLease == false).Chunk(InFlight))
         {
@@ -49,26 +55,30 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
                 return time.Now();
             }
 
-            await Task.WhenAll(rows.Select(row => EndAsync(reader.Pool, row.Id, dueBy, cancel)));
+            await Task.WhenAll(rows.Select(row => EndAsync(reader.Pool, row.Id, dueBy, renewals[row.Id], cancel)));
         }
 
         return await NextLeaseEndAsync(reader, dueBy, cancel) + Grace;
     }
 
-    private async Task EndAsync(string pool, string id, DateTime dueBy, CancellationToken cancel)
+    private async Task EndAsync(string pool, string id, DateTime dueBy, IEnumerable<KeptRequest> renewals, CancellationToken cancel)
     {
-        Change? End(Placement? stored) =>
+        // A renewal that came in time and failed, as on a host of an earlier version, waits for an operator. It counts once, now.
+        Placement? Renewed(Pool? now, Placement live) =>
+            renewals
+                .Where(kept => kept.KeptAt <= live.ExpiresAt && !(kept.KeptAt <= live.RenewalSentAt))
+                .Select(kept => Decisions.Decide(now, live, kept.Request!, kept.KeptAt, time.Now()).Next)
+                .LastOrDefault(next => next is not null);
+
+        Change? End(Pool? now, Placement? stored) =>
             stored is null || !(stored.DueAt <= dueBy) ? null
-            : stored.IsLive ? new Change.Put(Decisions.Expire(stored, time.Now()), OwesResult: true)
+            : stored.IsLive ? new Change.Put(Renewed(now, stored) ?? Decisions.Expire(stored, time.Now()), OwesResult: true)
             : new Change.Forget(id);
 
         try
         {
-            var committed = await ledger.RunAsync(
-                pool,
-                new Operation<bool>((_, stored) => (true, End(stored))) { Id = id },
-                cancel
-            );
+            var end = new Operation<bool>((snapshot, stored) => (true, End(snapshot?.Pool, stored))) { Id = id };
+            var committed = await ledger.RunAsync(pool, end, cancel);
             if (committed.Owed is { } owed)
             {
                 await news.SendAsync(pool, owed, cancel);

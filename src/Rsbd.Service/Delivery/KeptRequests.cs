@@ -2,7 +2,7 @@ using Azure.Data.Tables;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
-namespace Rsbd.Service.Requests;
+namespace Rsbd.Service.Delivery;
 
 /// <summary>A message that reached the poison queue, or that needed a damaged row.</summary>
 /// <param name="MessageId">Its id on the queue.</param>
