@@ -94,6 +94,41 @@ public class RuleTests
         }
     }
 
+    /// <summary>Rule 7.</summary>
+    [Fact]
+    public void A_site_in_a_domain_is_ruled_out_only_by_enough_different_branches()
+    {
+        var ruledOut = 0;
+        for (var seed = 0; seed < 300; seed++)
+        {
+            var sites = OneVnf(seed).Problem.Sites;
+            var dominance = sites.Tree is { } tree ? new DomainDominance(tree) : null;
+            var instances = 2 + (seed % 2);
+            var standIns = new List<Site>();
+            string[] PathOf(Site site) => [.. site.FaultDomain!.Split('/'), site.Id];
+            double Up(Site site) =>
+                FaultDomain.PathsAround(site.FaultDomain).Aggregate(site.Reliability, (up, path) => up * sites.Domains[path].Reliability);
+
+            foreach (var (e, site) in sites.Index().Where(site => site.Item.FaultDomain is not null))
+            {
+                if (dominance!.TryAdd(e, instances, canStandIn: true))
+                {
+                    standIns.Add(site);
+                    continue;
+                }
+
+                var better = standIns.Where(other => Up(other) >= Up(site) - 1e-12).Select(PathOf).ToArray();
+                Assert.Contains(Enumerable.Range(0, PathOf(site).Length), depth =>
+                    better.Where(path => path.Take(depth).SequenceEqual(PathOf(site)[..depth])).DistinctBy(path => path[depth]).Count()
+                    >= instances
+                );
+                ruledOut++;
+            }
+        }
+
+        Assert.InRange(ruledOut, 100, int.MaxValue);
+    }
+
     /// <summary>Rule 11.</summary>
     [Fact]
     public void A_site_is_as_good_as_another_only_where_a_swap_could_do_no_harm()
@@ -153,6 +188,42 @@ public class RuleTests
         }
 
         Assert.InRange(refused, 100, int.MaxValue);
+    }
+
+    /// <summary>Rule 15, for one room at a time. Rule 16 also needs that no roomy site is contested.</summary>
+    [Fact]
+    public void Two_amounts_of_room_have_one_state_only_where_the_same_loads_fit()
+    {
+        for (var seed = 0; seed < 200; seed++)
+        {
+            var random = new Random(seed);
+            var sites = Enumerable.Range(0, random.Next(1, 4)).Select(e => new Site($"s{e}", random.Next(8, 30) + 0m, 0.9, 1));
+            var chain = new Chain(0.5, Enumerable.Range(0, 6).Select(v => new Vnf($"f{v}", random.Next(2, 9) + 0m, 0.9)));
+            var model = new SearchModel(PlanningModel.Of(new(chain, new(sites))));
+            var lists = Enumerable.Range(0, model.Count).Select(k => AnyList(model, k, random)).ToArray();
+            var contested = new ContestedSites(model, lists, new(long.MaxValue));
+            long[] LoadsOn(int e, int from) =>
+                lists[from..]
+                    .Select(list => list.Picks.Where(pick => pick.Site == e).Select(pick => pick.Count * model.Need(pick.K, 0)).Append(0))
+                    .Aggregate(new[] { 0L }, (sums, loads) => [.. sums.SelectMany(sum => loads.Select(load => sum + load)).Distinct()]);
+
+            Assert.Equal(
+                Enumerable.Range(0, model.Sites.Count).Where(e => LoadsOn(e, 0).Max() > model.Start.Rooms[e][0]),
+                contested.Sites.Order()
+            );
+            foreach (var (e, k) in contested.Sites.SelectMany(e => Enumerable.Range(0, model.Count).Select(k => (e, k))))
+            {
+                var loads = LoadsOn(e, k + 1);
+                var rooms = model.Start.Rooms.Copy();
+                while (rooms[e][0] > 0)
+                {
+                    var before = contested.StateAfter(k, rooms).ToArray();
+                    var losesALoad = loads.Contains(rooms[e][0]);
+                    rooms[e][0] -= 1000;
+                    Assert.False(losesALoad && before.SequenceEqual(contested.StateAfter(k, rooms)));
+                }
+            }
+        }
     }
 
     /// <summary>Rule 15, on nodes that are drawn at random.</summary>
@@ -256,9 +327,10 @@ public class RuleTests
         var random = new Random(~seed);
         double Down() => Math.Round(Math.Pow(10, -0.3 - (2.2 * random.NextDouble())), 5);
         string?[] paths = random.Next(2) == 0 ? [null] : [null, "r", "r/a", "r/b", "r/b/x", "q/a", "q/b", "p"];
+        var scale = random.Next(2) == 0 ? 0.3 : 3;
         var sites = Enumerable
             .Range(0, random.Next(4, 15))
-            .Select(e => new Site($"s{e:D2}", random.Next(1, 5) + 0m, 1 - Down(), 1 + (random.NextDouble() * 0.5))
+            .Select(e => new Site($"s{e:D2}", random.Next(1, 5) + 0m, 1 - Down(), scale * (1 + (random.NextDouble() * 0.5)))
             {
                 FaultDomain = paths[random.Next(paths.Length)],
             });
@@ -267,7 +339,7 @@ public class RuleTests
         var chain = new Chain(1 - Down(), [new("f", 1m, 1 - Down())]);
         Instances[] running = [.. pool.Where(_ => random.Next(12) == 0).Select(site => new Instances(0, site.Id, 1))];
         var problem = new Problem(chain, pool.Reserve(chain, running)) { MaxPerSite = random.Next(1, 4), Running = running };
-        return (problem, 1.2 + (random.NextDouble() * 3.5));
+        return (problem, scale * (1.2 + (random.NextDouble() * 3.5)));
     }
 
     private static bool IsAsGood(Problem problem, Site site, Site other)
