@@ -1,3 +1,4 @@
+using Azure.Data.Tables;
 using Rsbd.Load;
 using static Rsbd.Service.Tests.Support.World;
 
@@ -174,6 +175,27 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
 
         Assert.True(Assert.Single(await TriesAsync(world)).IsFinal);
         Assert.Equal(wakeUps, world.WakeUps);
+    }
+
+    [Fact]
+    public async Task A_try_as_format_2_recorded_it_is_no_damage_and_its_chain_heals()
+    {
+        var world = await azurite.WithPoolAsync(Roomy[..2]);
+        await world.AskAsync(Place("x"));
+        await world.SetAsync("a", SiteState.Down);
+        var row = new TableEntity("pool-default", "w-x") { ["Id"] = "x" }.WithData(
+            """
+            {"commit":1,"room":{"leastUseful":1,"maxPerSite":3,"sites":{"b":{"spare":0,"reliability":0.999,"state":"up"}}},
+             "isFinal":true,"isStopped":false,"isUnreachable":false}
+            """
+        );
+        await world.Storage.Table.UpsertEntityAsync(row, TableUpdateMode.Replace);
+
+        Assert.True(Assert.Single(await TriesAsync(world)).IsFinal);
+        await world.RunAsync("audit");
+        await world.SetAsync("a", SiteState.Up);
+
+        Assert.Empty(await TriesAsync(world));
     }
 
     private static async Task<List<(string Id, bool IsFinal, Azure.ETag)>> TriesAsync(World world) =>

@@ -5,7 +5,7 @@ namespace Rsbd.Service.Format;
 
 /// <summary>
 /// The last try at a waiting chain, kept in its <see cref="WaitingRow"/>. These rows are all the progress that repairs
-/// record: whoever takes the next turn tries only the chains whose last try does not still latch.
+/// record: whoever takes the next turn tries only the chains whose last try does not still hold.
 /// </summary>
 /// <param name="Commit">The commit that it was planned on.</param>
 /// <param name="Room">What the pool offered then, where that is small enough to store.</param>

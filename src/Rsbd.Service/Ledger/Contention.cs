@@ -19,7 +19,7 @@ internal enum ContentionState
 
     /// <summary>
     /// The host has lost every commit for seconds, as a slow planner does beside quick ones. It claims the next turn by
-    /// marking the head, which takes no planning and so soon succeeds, and the others latch back until the next commit.
+    /// marking the head, which takes no planning and so soon succeeds, and the others hold back until the next commit.
     /// </summary>
     Starved,
 }
