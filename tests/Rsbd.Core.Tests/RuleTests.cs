@@ -37,6 +37,18 @@ public class RuleTests
         }
     }
 
+    [Fact]
+    public void The_incumbent_takes_no_plan_past_the_limit_for_a_site()
+    {
+        var problem = new Problem(new Chain(0.5, [new("f", 1m, 0.9)]), new([new Site("a", 10m, 0.9, 2)])) { MaxPerSite = 2 };
+        var model = new SearchModel(PlanningModel.Of(problem));
+        var incumbent = new Incumbent(model, new ProductRisk(model), new(long.MaxValue));
+
+        Assert.Equal(double.PositiveInfinity, incumbent.Offer([new Pick(0, 0, 3)]));
+        Assert.Null(incumbent.Picks);
+        Assert.Equal(4, incumbent.Offer([new Pick(0, 0, 2)]));
+    }
+
     /// <summary>Rules 4, 6 and 7. Prices lie close, so that many sites fall within a window of a few instances.</summary>
     [Fact]
     public void A_frontier_is_as_good_as_every_choice_in_its_window_and_its_points_lead_back_to_choices()

@@ -2,7 +2,7 @@ namespace Rsbd.Core.Exact;
 
 /// <summary>
 /// Rule 7: rules out sites in fault domains that one VNF never needs, as they are met in order of price. Say that a useful choice
-/// has at most n instances, and that n branches of some domain around a site each have a cheaper site that could take δ instances
+/// uses at most n sites, and that n branches of some domain around a site each have an earlier, kept site that could take δ instances
 /// and has down(alone) ≤ this one's. One of those branches then holds no other instance, and its site can take this one's.
 /// </summary>
 internal sealed class DomainDominance(DomainTree tree)
@@ -19,18 +19,18 @@ internal sealed class DomainDominance(DomainTree tree)
     }
 
     /// <param name="e">A site that is no cheaper than any before.</param>
-    /// <param name="mostInstances">The most instances, running ones too, in a plan that could be of use.</param>
+    /// <param name="mostSites">The most sites that a useful choice uses, with those that the VNF runs on.</param>
     /// <param name="canStandIn">Whether it could take δ instances.</param>
     /// <returns>False where it is never needed.</returns>
-    public bool TryAdd(int e, int mostInstances, bool canStandIn)
+    public bool TryAdd(int e, int mostSites, bool canStandIn)
     {
         var down = tree.DownAlone[e];
         for (var domain = tree.Of(e); ; domain = tree.ParentOf(domain))
         {
             if (
                 _branches[domain + 1] is { } branches
-                && branches.Count >= mostInstances
-                && branches[mostInstances - 1].Down <= down
+                && branches.Count >= mostSites
+                && branches[mostSites - 1].Down <= down
             )
             {
                 return false;

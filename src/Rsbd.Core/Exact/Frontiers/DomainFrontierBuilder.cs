@@ -52,9 +52,9 @@ internal sealed class DomainFrontierBuilder(SearchModel model, DomainTree tree, 
                     continue;
                 }
 
-                // Rule 7: a choice within the window has at most MaxCost / cheapest new instances.
-                var instances = cheapest > 0 ? Tolerance.Widen(window.MaxCost / cheapest) + running : double.MaxValue;
-                if (model.Running(k, e) > 0 || _dominance.TryAdd(e, int.CreateSaturating(instances), most == model.MaxPerSite))
+                // Rule 7: a choice within the window has at most MaxCost / cheapest new instances, and so new sites.
+                var sites = cheapest > 0 ? Tolerance.Widen(window.MaxCost / cheapest) + running : double.MaxValue;
+                if (model.Running(k, e) > 0 || _dominance.TryAdd(e, int.CreateSaturating(sites), most == model.MaxPerSite))
                 {
                     untolled.Add(KeyOf(e));
                 }

@@ -2,7 +2,7 @@ namespace Rsbd.Core.Exact;
 
 /// <summary>
 /// Raises a Lagrangian bound by subgradient ascent: a toll rises where the VNFs want an instance that the room's knapsack
-/// leaves out, and falls in the opposite case. No proof rests on these steps, since the bound is true at any tolls.
+/// leaves out, and falls in the opposite case. No proof rests on these steps, since the bound is true at any tolls ≥ 0.
 /// </summary>
 internal sealed class SubgradientAscent(SearchModel model, TolledSites tolledSites, ParetoArena arena)
 {
