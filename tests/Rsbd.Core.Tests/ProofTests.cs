@@ -27,7 +27,7 @@ public class ProofTests
             var work = new Work(ExactPlanner.Steps);
             var incumbent = SecondBest(solved, model, new ProductRisk(model), work);
 
-            ProductSearch.Run(model, incumbent, work);
+            ProductSearch.Run(model, incumbent, model.Start, work);
 
             Assert.True(incumbent.IsProven);
             solved.AssertIsOptimum(incumbent.Cost);
@@ -49,6 +49,21 @@ public class ProofTests
             Assert.True(incumbent.IsProven);
             solved.AssertIsOptimum(incumbent.Cost);
         });
+
+    [Fact]
+    public void A_long_chain_on_many_nearly_full_sites_costs_less_than_pgs_plan_and_stays_near_its_bound()
+    {
+        var random = new Random(0);
+        double Between(double low, double high) => Math.Round(low + (random.NextDouble() * (high - low)), 7);
+        var vnfs = Enumerable.Range(0, 32).Select(v => new Vnf($"f{v}", random.Next(40, 101) + 0m, Between(0.999, 0.99999)));
+        var sites = Enumerable.Range(0, 10_000).Select(e => new Site($"s{e}", random.Next(400) + 0m, Between(0.999, 0.99999), Between(1, 10)));
+        var problem = new Problem(new(0.9999, vnfs), new SiteList(sites)) { MaxPerSite = Limits.MaxPerSite };
+
+        var exact = Assert.IsType<Plan>(Planner.Solve(problem, Algorithm.Exact));
+
+        Assert.True(exact.Cost < Assert.IsType<Plan>(Planner.Solve(problem, Algorithm.Pg)).Cost);
+        Assert.InRange(exact.Cost / exact.LowerBound!.Value, 1, 1.05);
+    }
 
     [Fact]
     public void A_joint_search_that_runs_out_while_it_sets_tolls_keeps_a_true_bound() =>

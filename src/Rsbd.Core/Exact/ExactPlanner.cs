@@ -43,7 +43,7 @@ internal static class ExactPlanner
 
         if (!incumbent.IsProven)
         {
-            ProductSearch.Run(model, incumbent, work);
+            ProductSearch.Run(model, incumbent, greedy, work);
         }
 
         return (incumbent, incumbent.FailureOf(greedy.IsTooLarge));

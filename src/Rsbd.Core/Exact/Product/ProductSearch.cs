@@ -28,6 +28,9 @@ internal sealed class ProductSearch
     /// <summary>A search that has taken less work than this is likely to end sooner by branching than a dive would.</summary>
     private const long DiveAfter = 30_000;
 
+    /// <summary>From this length a toll step costs so much that a first guess beats finding the full sites one by one.</summary>
+    private const int LongChain = 12;
+
     private readonly SearchModel _model;
     private readonly VnfFrontiers _frontiers;
     private readonly LagrangianBound _bound;
@@ -62,7 +65,7 @@ internal sealed class ProductSearch
 
     private bool IsOver => _incumbent.IsProven || _work.IsExhausted;
 
-    public static void Run(SearchModel model, Incumbent incumbent, Work work)
+    public static void Run(SearchModel model, Incumbent incumbent, Draft greedy, Work work)
     {
         using var arena = new ParetoArena(work);
         var frontiers = new VnfFrontiers(model, arena, work);
@@ -84,13 +87,17 @@ internal sealed class ProductSearch
         {
             incumbent.TightenCutoff();
             frontiers.ChargeTolls(incumbent.Overfull);
-            new ProductSearch(model, frontiers, bound, arena, incumbent, work).RunRounds(arena);
+            new ProductSearch(model, frontiers, bound, arena, incumbent, work).RunRounds(arena, greedy);
         }
     }
 
-    private void RunRounds(ParetoArena arena)
+    private void RunRounds(ParetoArena arena, Draft greedy)
     {
         var tolls = new TollSearch(_model, _frontiers, _bound, arena, _incumbent, _dive);
+        if (_model.Count >= LongChain && _model.Start.Rooms.Dimensions == 1)
+        {
+            tolls.Seed(greedy);
+        }
 
         // A short chain is branched on sooner than its tolls could settle.
         for (var steps = Math.Clamp((2 * _model.Count) - 2, 3, 12); !IsOver; steps = Math.Min(2 * steps, int.MaxValue / 2))

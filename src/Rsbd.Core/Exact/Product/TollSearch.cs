@@ -16,6 +16,39 @@ internal sealed class TollSearch(
 
     private readonly SubgradientAscent _ascent = new(model, frontiers.TolledSites, arena);
 
+    /// <summary>
+    /// A first guess, which saves dozens of steps in a nearly full pool: each cheap site that a greedy plan fills charges the
+    /// difference to the next site with room to spare. Like any tolls ≥ 0, it cannot make the bound false.
+    /// </summary>
+    public void Seed(Draft greedy)
+    {
+        var sites = model.Sites;
+        var dearest = greedy.Entries.Select(entry => sites[entry.Site].UnitCost).DefaultIfEmpty().Max();
+        var nextPrice = dearest;
+        var rents = new Dictionary<int, double>();
+        foreach (var e in sites.ByPrice.TakeWhile(e => sites[e].UnitCost <= dearest).Reverse())
+        {
+            if (greedy.Rooms.Holds(model.PositionInChain(0), e, 1))
+            {
+                nextPrice = sites[e].UnitCost;
+            }
+            else if (model.Most(model.Count - 1, e) > 0)
+            {
+                rents[e] = nextPrice - sites[e].UnitCost;
+            }
+        }
+
+        frontiers.ChargeTolls(sites.ByPrice.Where(rents.ContainsKey).Take(Limits.MaxPlanSites).Select(e => (e, 0)));
+        foreach (var room in frontiers.TolledSites.Rooms)
+        {
+            for (var k = 0; k < model.Count; k++)
+            {
+                var toll = rents.GetValueOrDefault(room.Site.Index) * model.Need(k, 0) / 1000;
+                room.Tolls.AsSpan(room.Site.Slot(k, 1), room.Site.Most[k]).Fill(toll);
+            }
+        }
+    }
+
     /// <summary>Takes up to <paramref name="steps"/> steps, and leaves the best tolls found in place.</summary>
     public void Improve(int steps)
     {
