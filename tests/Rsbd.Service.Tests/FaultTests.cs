@@ -7,7 +7,7 @@ using static Rsbd.Service.Tests.Support.World;
 namespace Rsbd.Service.Tests;
 
 /// <summary>
-/// Every kind of fault, at every storage call, of each kind of change to the table. That takes minutes, so
+/// Faults at every storage call of each kind of change to the table. That takes minutes, so
 /// <see cref="TestDepth"/> decides whether all cases run.
 /// </summary>
 public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixture<AzuriteFixture>, IClassFixture<FaultLanes>
@@ -204,11 +204,9 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
         var calls = await PlayAsync(worlds[0], scene, null, -1);
 
         Assert.True(calls.Count >= 3);
-        (int At, Fault Fault)[] cases =
-        [
-            .. calls.SelectMany((call, at) => FaultsFor(scene, call, at).Select(fault => (at, fault))),
-        ];
-        new Random(name.Sum(letter => letter)).Shuffle(cases);
+        var seed = name.Sum(letter => letter);
+        (int At, Fault Fault)[] cases = [.. calls.SelectMany((call, at) => FaultsFor(call, seed + at).Select(fault => (at, fault)))];
+        new Random(seed).Shuffle(cases);
         var toPlay = new ConcurrentQueue<(int At, Fault Fault)>(TestDepth.IsFull ? cases : cases.Take(SampleSize));
         await Task.WhenAll(worlds.Select(PlayAllAsync));
 
@@ -223,14 +221,20 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
     }
 
     /// <summary>
-    /// A command stops at a read that fails, whatever the cause, and is run again. So its reads take the faults in turn, and
-    /// every other call takes them all.
+    /// A write may have landed unseen, so it takes every fault of that kind. The faults that leave storage as it was differ only
+    /// in how they are recognised, so calls take those in turn, each kind of change from another start.
     /// </summary>
-    private static IEnumerable<Fault> FaultsFor(Scene scene, CallKind call, int at)
+    private static IEnumerable<Fault> FaultsFor(CallKind call, int turn)
     {
-        Fault[] any = [.. Enum.GetValues<Fault>().Except([Fault.EmptyPage])];
-        var faults = scene.IsCommand && call != CallKind.Write ? [any[at % any.Length]] : any;
-        return call == CallKind.Query ? faults.Append(Fault.EmptyPage) : faults;
+        Fault[] landed = [Fault.ReplyLost, Fault.ReplyLostAndTheSdkRetries, Fault.KilledAfterTheCall];
+        var always = call switch
+        {
+            CallKind.Write => landed,
+            CallKind.Query => [Fault.EmptyPage],
+            _ => [],
+        };
+        Fault[] others = [.. Enum.GetValues<Fault>().Except([Fault.EmptyPage, .. always])];
+        return TestDepth.IsExhaustive ? [.. always, .. others] : [.. always, others[turn % others.Length]];
     }
 
     private static Scene Message(Request request, string ends) =>

@@ -60,10 +60,6 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
     }
 
     /// <exception cref="DamagedRowException">The placement cannot be read.</exception>
-    public async Task<Placement?> PlacementAsync(string id, CancellationToken cancel) =>
-        (await PlacementRowAsync(id, cancel))?.Placement;
-
-    /// <exception cref="DamagedRowException">The placement cannot be read.</exception>
     public async Task<PlacementRow?> PlacementRowAsync(string id, CancellationToken cancel)
     {
         if (await table.FindAsync(Partition, Keys.Placement(id), cancel) is not { } row)
@@ -73,6 +69,9 @@ internal sealed class PoolReader(TableClient table, string pool, Action<DamagedR
 
         return PlacementRow.From(row, onDamage) ?? throw new DamagedRowException(PlacementRow.Unreadable(Partition, row.RowKey));
     }
+
+    public async Task<Placement?> PlacementAsync(string id, CancellationToken cancel) =>
+        (await PlacementRowAsync(id, cancel))?.Placement;
 
     /// <returns>Null where there is none, or it is damaged.</returns>
     public async Task<PlacementRow?> ReadablePlacementAsync(string id, CancellationToken cancel) =>

@@ -33,15 +33,15 @@ internal static class SnapshotReader
             if (Math.Max(head.SitesEditedSeq, head.Recent.SitesSince) > since)
             {
                 var written = await SitesWrittenAfterAsync(reader, known.Head, cancel);
-                var pool = written is null ? null : With(reader, known.Pool, written);
-                pool =
-                    pool is not null && head.Catalogue?.EditedSeq > since
-                        ? await WithCatalogueAsync(reader, pool, cancel)
-                        : pool;
-                known =
-                    pool is null ? null
-                    : head.SitesEditedSeq > since ? await WithDomainsAsync(reader, head, pool, cancel)
-                    : new(head, pool);
+                if (written is null)
+                {
+                    known = null;
+                    continue;
+                }
+
+                var pool = With(reader, known.Pool, written);
+                pool = head.Catalogue?.EditedSeq > since ? await WithCatalogueAsync(reader, pool, cancel) : pool;
+                known = head.SitesEditedSeq > since ? await WithDomainsAsync(reader, head, pool, cancel) : new(head, pool);
                 continue;
             }
 

@@ -17,16 +17,7 @@ internal sealed class TableLedger(StorageAccount storage, LedgerOptions options)
     private readonly Lock _lock = new();
     private readonly Dictionary<string, CommitQueue> _queues = [];
 
-    public int CachedPools
-    {
-        get
-        {
-            lock (_lock)
-            {
-                return _queues.Count;
-            }
-        }
-    }
+    public int CachedPools => _queues.Count;
 
     public TableClient Table => storage.Table;
 

@@ -38,19 +38,14 @@ internal sealed partial class ReportHandler(
             return;
         }
 
+        var queuedAt = message.InsertedOn?.UtcDateTime ?? time.Now();
         foreach (var report in reports)
         {
-            if (
-                !await outageRetry.RunAsync(
-                    () => TakeAsync(report, message.InsertedOn?.UtcDateTime ?? time.Now(), cancel),
-                    cancel
-                )
-            )
+            if (!await outageRetry.RunAsync(() => TakeAsync(report, queuedAt, cancel), cancel))
             {
-                LogDropped(
-                    message.MessageId,
-                    $"names the site '{Names.Excerpt(report.Site, MessageLimits.NameLength)}', which is in no pool{(report.Pool is { } pool ? $" '{Names.Printable(pool)}'" : "")}"
-                );
+                var site = Names.Excerpt(report.Site, MessageLimits.NameLength);
+                var named = report.Pool is { } pool ? $" '{Names.Printable(pool)}'" : "";
+                LogDropped(message.MessageId, $"names the site '{site}', which is in no pool{named}");
             }
         }
     }

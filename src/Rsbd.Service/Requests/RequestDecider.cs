@@ -38,11 +38,7 @@ internal sealed class RequestDecider(TableLedger ledger, GatewayRegister gateway
         var (answer, next) = pool is null ? With(Effort.Full) : allowance.Spend(pool.Name, With);
 
         // Where another sender changed it, the answer goes to that sender, and its own gateway is owed the news.
-        return (
-            answer,
-            next is null
-                ? null
-                : new Change.Put(next, OwesResult: next.ReplyTo != request.ReplyTo && next.Revision != stored?.Revision)
-        );
+        var owesResult = next?.ReplyTo != request.ReplyTo && next?.Revision != stored?.Revision;
+        return (answer, next is null ? null : new Change.Put(next, owesResult));
     }
 }

@@ -57,12 +57,8 @@ internal sealed class PoolUpkeep(
     /// <summary>A host that has the sites cached would not read their rows again.</summary>
     private static async Task ReportDamagedSitesAsync(PoolReader reader, CancellationToken cancel)
     {
-        await foreach (
-            var damage in reader.RowsAsync(Keys.Sites, cancel).Select(row => SiteRow.From(row).Damage).OfType<DamagedRow>()
-        )
-        {
-            reader.OnDamage(damage);
-        }
+        var sites = await reader.RowsAsync(Keys.Sites, cancel).Select(SiteRow.From).ToListAsync(cancel);
+        sites.FindAll(site => site.Damage is not null).ForEach(site => reader.OnDamage(site.Damage!));
     }
 
     /// <summary>A part that fails does not keep the others from their turns.</summary>

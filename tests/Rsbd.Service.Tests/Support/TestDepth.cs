@@ -3,5 +3,10 @@ namespace Rsbd.Service.Tests.Support;
 /// <summary>The longest tests run a seeded sample, unless <c>RSBD_FULL_TESTS</c> is set, as it is in CI.</summary>
 internal static class TestDepth
 {
-    public static bool IsFull { get; } = Environment.GetEnvironmentVariable("RSBD_FULL_TESTS") is { Length: > 0 };
+    private static readonly string? Setting = Environment.GetEnvironmentVariable("RSBD_FULL_TESTS");
+
+    public static bool IsFull => Setting is { Length: > 0 };
+
+    /// <summary>Every fault at every call, which takes too long for CI.</summary>
+    public static bool IsExhaustive => Setting == "exhaustive";
 }
