@@ -72,6 +72,7 @@ internal static class Tool
             RebalanceCommand.Create(terminal),
             ExportCommand.Create(terminal),
             GatewaysCommand.Create(terminal),
+            MonitorsCommand.Create(terminal),
             AuditCommand.Create(terminal),
             PoisonCommand.Create(terminal),
             ReportCommand.Create(terminal),

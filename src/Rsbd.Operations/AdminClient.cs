@@ -18,19 +18,21 @@ internal sealed class AdminClient
         Storage = storage;
         Ledger = new(storage, new(time, SendsResults: false, onDamage) { OnUpgraded = pool => UpgradedPool = pool });
         Gateways = new(storage, time);
+        Monitors = new(storage, time);
         Kept = new(storage, onDamage);
 
         var wakeUps = new WakeUps(storage, time);
         var editor = new PoolEditor(storage, Ledger, wakeUps, time);
-        var reports = new ReportBook(storage, time, onDamage);
+        var reports = new ReportBook(storage, onDamage);
         var mender = new SiteMender(Ledger, reports, time);
         Inventory = new(storage, Ledger, editor, mender, reports, time);
+        Reports = new(storage, Inventory, reports, mender, time);
         Domains = new(Ledger, Inventory, time);
         Catalogue = new(Ledger, Inventory);
         Rebalances = new(Ledger, editor, wakeUps);
         Placements = new(Ledger, editor, time);
-        Pools = new(Ledger, Inventory, time);
-        Audit = new(Ledger, new DamageSearch(storage, Ledger, mender, time), mender, editor);
+        Pools = new(Ledger, Inventory, mender, time);
+        Audit = new(Ledger, new DamageSearch(storage, Ledger, mender, time), mender, editor, Reports);
     }
 
     /// <summary>The pool that one of its changes has moved to the latest format, if any.</summary>
@@ -41,6 +43,10 @@ internal sealed class AdminClient
     public TableLedger Ledger { get; }
 
     public GatewayAdmin Gateways { get; }
+
+    public MonitorAdmin Monitors { get; }
+
+    public ReportAdmin Reports { get; }
 
     public KeptRequests Kept { get; }
 

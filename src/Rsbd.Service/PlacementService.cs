@@ -36,10 +36,12 @@ public sealed partial class PlacementService
         Storage = storage;
         Ledger = new(storage, new(time, SendsResults: true, damage.Report));
         Decider = new(Ledger, gateways, allowance, time);
+        var expiry = new Expiry(storage, Ledger, news, time);
         _logger = logger;
         _outageRetry = new(time, logger);
         _requests = new(
             Decider,
+            new LateRenewals(storage, Decider, expiry, wakeUps),
             allowance,
             results,
             new FollowUp(news, wakeUps, _outageRetry, time),
@@ -50,7 +52,7 @@ public sealed partial class PlacementService
         );
         _poison = new(storage, Ledger, kept, _requests, _outageRetry, time, logger);
 
-        var book = new ReportBook(storage, time, damage.Report);
+        var book = new ReportBook(storage, damage.Report);
         var watcher = new SiteWatcher(storage, Ledger, book, time, logger);
         _reports = new(Ledger, book, watcher, wakeUps, _outageRetry, time, logger);
         _upkeep = new(
@@ -58,6 +60,7 @@ public sealed partial class PlacementService
             Ledger,
             news,
             wakeUps,
+            expiry,
             watcher,
             new(storage, Ledger, news, wakeUps, time, logger),
             _outageRetry,
@@ -88,6 +91,8 @@ public sealed partial class PlacementService
         {
             case { Resend: { } messageId }:
                 return _poison.ResendAsync(messageId, cancel);
+            case { Renewal: { Request: not null } late }:
+                return _requests.HandleAsync(late, cancel);
             case { Pool: { } pool } wakeUp:
                 return _upkeep.TendAsync(pool, wakeUp.At, cancel);
             default:

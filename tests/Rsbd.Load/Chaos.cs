@@ -63,7 +63,7 @@ internal sealed record Chaos(Drive Drive, Calls Calls, List<double> Memory, doub
 
         Task SetAsync(Site site, SiteState state) =>
             options.RunsItself
-                ? rig.Admin.Inventory.ReportAsync(Request.DefaultPool, site.Id, state, default)
+                ? rig.Admin.Reports.SendAsync(Request.DefaultPool, site.Id, state, default)
                 : rig.Admin.Inventory.SetStatesAsync(Request.DefaultPool, [site.Id], state, default);
 
         // The cheapest sites fail, since they hold the most. A kill follows at once, while the news is being sent.

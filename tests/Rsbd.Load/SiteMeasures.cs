@@ -119,7 +119,7 @@ internal static class SiteMeasures
         var start = DateTime.UtcNow;
         await (
             isReported
-                ? rig.Admin.Inventory.ReportAsync(Pool, "a", SiteState.Down, default)
+                ? rig.Admin.Reports.SendAsync(Pool, "a", SiteState.Down, default)
                 : rig.Admin.Inventory.SetStatesAsync(Pool, ["a"], SiteState.Down, default)
         );
         for (

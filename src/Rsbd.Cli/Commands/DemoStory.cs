@@ -152,7 +152,7 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
         async Task<Site[]> SitesAsync() =>
             [.. (await admin.Inventory.ReadAsync(Pool, cancel)).Pool.Sites.Where(site => DomainState.Holds(FailingDomain, site))];
 
-        await Task.WhenAll((await SitesAsync()).Select(site => admin.Inventory.ReportAsync(Pool, site.Id, state, cancel)));
+        await Task.WhenAll((await SitesAsync()).Select(site => admin.Reports.SendAsync(Pool, site.Id, state, cancel)));
         await UntilAsync(async () =>
             (await SitesAsync()).All(site => site.State == state)
             && !(await admin.Inventory.ReadAsync(Pool, cancel)).Head.AsksForRepairs

@@ -1,21 +1,10 @@
-using System.CommandLine;
 using Rsbd.Cli.Output;
-using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Cli.Commands;
 
 internal static class GatewaysCommand
 {
-    private const int DefaultDays = 365;
-
-    private static readonly Argument<string> Name = new("NAME") { Description = "Letters a-z, digits and hyphens" };
-    private static readonly Option<string> Days = new("--days")
-    {
-        Description = $"How long the access lasts [default: {DefaultDays}]",
-        HelpName = "N",
-    };
-
     public static ToolCommand Create(Terminal terminal) =>
         new("gateways", "Give gateways result queues of their own, and access to nothing more.", "rsbd gateways add harbour-gw")
         {
@@ -25,8 +14,8 @@ internal static class GatewaysCommand
                 "rsbd gateways add harbour-gw --days 90"
             )
             {
-                Name,
-                Days,
+                AccessOptions.Name,
+                AccessOptions.Days,
             }
                 .OnStorage()
                 .Does(terminal, AddAsync),
@@ -49,21 +38,17 @@ internal static class GatewaysCommand
                 "rsbd gateways remove harbour-gw"
             )
             {
-                Name,
+                AccessOptions.Name,
             }
                 .OnStorage()
                 .Does(terminal, RemoveAsync),
         };
 
-    private static string NameOf(CommandContext context) =>
-        Names.Gateway(context.Get(Name))
-        ?? throw new BadInputException($"The name is '{Names.Excerpt(context.Get(Name))}', but {Names.GatewayRule}.");
-
     private static async Task AddAsync(CommandContext context)
     {
         var access = await context.Admin.Gateways.AddAsync(
-            NameOf(context),
-            TimeSpan.FromDays(context.Whole(Days, 1, 3650) ?? DefaultDays),
+            AccessOptions.NameOf(context, "gateway"),
+            AccessOptions.LengthOf(context),
             context.Cancel
         );
         context.Terminal.Record(access);
@@ -85,8 +70,7 @@ internal static class GatewaysCommand
             return;
         }
 
-        string Grant(string role, string queue) =>
-            $"  az role assignment create --assignee GATEWAY_IDENTITY --role \"Storage Queue Data {role}\" --scope ACCOUNT_RESOURCE_ID/queueServices/default/queues/{queue}";
+        static string Grant(string role, string queue) => AccessOptions.Grant("GATEWAY_IDENTITY", role, queue);
         context.Terminal.Say(
             "Without the account's key no access can be signed. Give the gateway's own identity these roles:",
             Grant("Message Sender", StorageNames.Requests),
@@ -97,7 +81,7 @@ internal static class GatewaysCommand
 
     private static async Task RemoveAsync(CommandContext context)
     {
-        var name = NameOf(context);
+        var name = AccessOptions.NameOf(context, "gateway");
         await context.Admin.Gateways.RemoveAsync(name, context.Cancel);
         context.Terminal.Record(new { Name = name, Removed = true });
         context.Terminal.Say($"Removed the gateway '{name}'. Its placements stay; 'rsbd release ID --force' releases one.");

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
+using Rsbd.Operations;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Commands;
@@ -56,7 +57,17 @@ internal static class PoolCommand
         context.Terminal.Say(
             edit.Before.Settings == edit.After.Pool.Settings ? "Nothing changed: the pool already had these settings." : null
         );
-        context.Terminal.Pool(edit.After.Pool);
+        context.Terminal.Pool(edit.After.Pool, [.. SilenceLifted(edit)]);
+    }
+
+    private static IEnumerable<string> SilenceLifted(Edit edit)
+    {
+        var silent = edit.Before.Standings.Where(site => site.Value.Report is { IsSilence: true }).Select(site => site.Key).ToList();
+        if (silent.Count > 0 && edit.After.Pool.Settings.Automation.SilenceSeconds == 0)
+        {
+            yield return $"With silence off, the app brings back the sites that were silent: {Names.Quoted(silent.Order(StringComparer.Ordinal))}. "
+                + "If one is dead, run 'rsbd sites set ID --state down'.";
+        }
     }
 
     /// <summary>The pool is never left to the default, since that is the one that a slip would hurt most.</summary>

@@ -75,6 +75,16 @@ internal static class SitesCommand
             }
                 .OnPool()
                 .Does(terminal, ReportAsync),
+            new ToolCommand(
+                "unmonitor",
+                "Take sites out of monitoring: their reports so far, and their silence, no longer count.",
+                "rsbd sites unmonitor depot-east"
+            )
+            {
+                Ids,
+            }
+                .OnPool()
+                .Does(terminal, UnmonitorAsync),
             new ToolCommand("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
                 .OnPool()
                 .Does(terminal, async context =>
@@ -110,6 +120,7 @@ internal static class SitesCommand
         var sites = pool.Sites;
         context.Terminal.Sites(
             pool,
+            await context.Admin.Reports.OvertakenAsync(context.Pool, context.Cancel),
             [.. sites.Where(site => selector?.Matches(site.Labels) != false)],
             sites.Count == 0 ? "No sites." : $"None of the {Words.Count(sites.Count, "site")} matches the selector."
         );
@@ -128,14 +139,25 @@ internal static class SitesCommand
             var reports = after.Standings.GetValueOrDefault(id) switch
             {
                 { TakenDownAt: not null } when state != SiteState.Down => " Reports keep it down for now.",
+                { IsSuspect: true } when after.IsMassDisconnection =>
+                    " It is still reported down, with so many others that it keeps its chains. It takes nothing new.",
                 { IsSuspect: true } =>
-                    " It is still reported down, so it takes nothing new, and goes down unless it is reported up.",
+                    " It is still reported down, so it takes nothing new, and goes down unless it is reported up. "
+                        + "If nothing monitors it any more, run 'rsbd sites unmonitor'.",
                 _ => "",
             };
             return $"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}.{reports}";
         }
 
         context.Show(edit, [string.Join(' ', ids.Distinct().Select(Done))]);
+    }
+
+    private static async Task UnmonitorAsync(CommandContext context)
+    {
+        var ids = context.Get(Ids);
+        var edit = await context.Admin.Reports.UnmonitorAsync(context.Pool, ids, context.Cancel);
+        var done = ids.Distinct().Select(id => $"The site '{id}' is no longer monitored, and is {Words.Of(edit.After.Pool.StateOf(id) ?? SiteState.Down)}.");
+        context.Show(edit, [string.Join(' ', done), "A new report starts a site's monitoring again."]);
     }
 
     private static async Task ReportAsync(CommandContext context)
@@ -145,7 +167,7 @@ internal static class SitesCommand
                 ? known
                 : throw new UnreadableException($"is '{Names.Excerpt(text)}'; give up or down")
         );
-        await context.Admin.Inventory.ReportAsync(context.Pool, context.Get(Id), state, context.Cancel);
+        await context.Admin.Reports.SendAsync(context.Pool, context.Get(Id), state, context.Cancel);
         context.Terminal.Record(
             new
             {

@@ -7,10 +7,12 @@ namespace Rsbd.Cli.Output;
 /// <summary>Pools, edits and audits, for people or for programs.</summary>
 internal static class OperatorViews
 {
-    public static void Pool(this Terminal terminal, Pool pool)
+    /// <param name="ofChange">Warnings of what a change of its settings has just done.</param>
+    public static void Pool(this Terminal terminal, Pool pool, params string[] ofChange)
     {
+        string[] warnings = [.. ofChange, .. SettingWarnings.Of(pool)];
         var (grace, recover, silence, maxAutoDown, rebalance) = pool.Settings.Automation;
-        terminal.Pools([pool]);
+        terminal.Pools([pool], warnings.Length > 0 ? warnings : null);
         terminal.Table(
             ["Grace", "Recover", "Silence", "Max auto down", "Rebalance", "Least saving"],
             [
@@ -24,9 +26,10 @@ internal static class OperatorViews
                 ],
             ]
         );
+        terminal.Say(warnings.Select(warning => $"Warning: {warning}"));
     }
 
-    public static void Pools(this Terminal terminal, IReadOnlyList<Pool> pools) =>
+    public static void Pools(this Terminal terminal, IReadOnlyList<Pool> pools, string[]? warnings = null) =>
         terminal.List(
             [
                 .. pools.Select(pool => new
@@ -44,6 +47,7 @@ internal static class OperatorViews
                     Sites = pool.Sites.Count,
                     Capacity = pool.Sites.Sum(site => site.Capacity.Value),
                     Used = pool.Sites.Sum(site => site.Used.Value),
+                    Warnings = warnings,
                 }),
             ],
             "No pools. 'rsbd sites import FILE' creates one.",

@@ -7,7 +7,14 @@ namespace Rsbd.Cli.Output;
 internal static class SiteViews
 {
     /// <summary>The records can be imported again.</summary>
-    public static void Sites(this Terminal terminal, Pool pool, IReadOnlyList<Site> sites, string whenEmpty)
+    /// <param name="overtaken">By site, what to say of a report that did not count.</param>
+    public static void Sites(
+        this Terminal terminal,
+        Pool pool,
+        IReadOnlyDictionary<string, string> overtaken,
+        IReadOnlyList<Site> sites,
+        string whenEmpty
+    )
     {
         foreach (var site in terminal.IsJson ? sites : [])
         {
@@ -24,6 +31,7 @@ internal static class SiteViews
                     site.State,
                     Why = why,
                     Since = since,
+                    Overtaken = overtaken.GetValueOrDefault(site.Id),
                     details?.Resources,
                     UsedResources = site.Resources.Count + site.UsedResources.Count > 0 ? site.UsedResources : null,
                     details?.UnitCosts,
@@ -37,11 +45,12 @@ internal static class SiteViews
 
         terminal.Say(sites.Count == 0 ? whenEmpty : null);
         terminal.SiteTable(pool, sites);
-        terminal.Say(
-            pool.IsMassDisconnection
-                ? $"{pool.ReportedDown} of the {pool.Sites.Count} sites are reported down, which is past --max-auto-down, so reports take no more down."
-                : null
-        );
+        terminal.Say(sites.Select(site => overtaken.GetValueOrDefault(site.Id)));
+        if (MassDisconnection.Explain(pool) is { } held)
+        {
+            terminal.Say(held);
+            terminal.Note(terminal.IsJson ? [held] : []);
+        }
     }
 
     private static void SiteTable(this Terminal terminal, Pool pool, IEnumerable<Site> sites) =>

@@ -15,6 +15,11 @@ internal sealed record StandingWords(string? Why, DateTime? Since)
         return standing switch
         {
             { Set: SiteState.Down } => new("set by an operator", standing.SetAt),
+            { TakenDownAt: { } at, Flaps: true, Report.IsDown: true } => new($"flaps; {reported}", at),
+            { TakenDownAt: { } at, Flaps: true } => new(
+                $"flaps; returns at {standing.DueAt(pool.Settings.Automation, null):u} if it stays up",
+                at
+            ),
             { TakenDownAt: { } at, Report.IsDown: true } => new(reported, at),
             { TakenDownAt: { } at } => new(
                 $"reported up again; returns at {standing.DueAt(pool.Settings.Automation, null):u}",
@@ -25,6 +30,7 @@ internal sealed record StandingWords(string? Why, DateTime? Since)
                 standing.Report!.Since
             ),
             { IsSuspect: true } => new($"{reported}; takes nothing new", standing.Report!.Since),
+            { Set: SiteState.Up, Report.IsWithdrawn: true } => new("not monitored", standing.Report.Since),
             { Set: SiteState.Up, ReturnedAt: { } at } => new("reported up", at),
             { Set: SiteState.Up, SetAt: null } => new(null, null),
             _ => new("set by an operator", standing.SetAt),

@@ -7,7 +7,7 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Operations;
 
 /// <summary>Checks a pool's rows, counts and targets, and on request puts them right.</summary>
-internal sealed class Audit(TableLedger ledger, DamageSearch search, SiteMender mender, PoolEditor editor)
+internal sealed class Audit(TableLedger ledger, DamageSearch search, SiteMender mender, PoolEditor editor, ReportAdmin reports)
 {
     private const string HeadRebuilt =
         "The head was rebuilt. Settings that could not be read are now those of a new pool, so check them with 'rsbd pool show'. "
@@ -87,7 +87,8 @@ internal sealed class Audit(TableLedger ledger, DamageSearch search, SiteMender 
             var check = new PromiseCheck(books);
             var holding = books.Placements.Count(placement => placement.Instances.Count > 0);
             faults = [.. faults, .. check.Faults];
-            return new(pool, books.Pool.Sites.Count, holding, [.. books.Miscounts], faults, check.Notes, rows);
+            string[] notes = [.. check.Notes, .. (await reports.OvertakenAsync(pool, cancel)).Values];
+            return new(pool, books.Pool.Sites.Count, holding, [.. books.Miscounts], faults, notes, rows);
         }
         catch (DamagedRowException) when (damaged.Count > 0)
         {

@@ -15,6 +15,11 @@ internal sealed class PromiseCheck
     {
         _pool = books.Pool;
         _isRecheckDue = books.Snapshot.Head.RecheckSeq > 0;
+        if (MassDisconnection.Explain(_pool) is { } held)
+        {
+            Notes.Add(held);
+        }
+
         foreach (var placement in books.Placements)
         {
             var lostSites = placement.Loads().Keys.Where(site => _pool.StateOf(site) is null);

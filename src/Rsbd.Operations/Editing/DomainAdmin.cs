@@ -44,7 +44,7 @@ internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory, TimeP
         return before.Sites.Any(site => DomainState.Holds(wanted.Domain, site))
             ? await inventory.EditAsync(
                 before,
-                () => DomainSetting.SetAsync(ledger, pool, wanted with { At = time.Now() }, cancel),
+                () => DomainSetting.SetAsync(ledger.Of(pool), wanted with { At = time.Now() }, cancel),
                 cancel
             )
             : throw new BadInputException(

@@ -63,15 +63,7 @@ internal sealed class Inventory(
     {
         var before = (await ReadAsync(pool, cancel)).Pool;
         var isDamaged = ids.Distinct().ToLookup(before.UnreadableSites.ContainsKey);
-        string[] sound = [.. isDamaged[false].Select(id => SiteOf(before, id).Id)];
-
-        Change? Set(Pool now, string[] some) =>
-            some.Select(id => SiteOf(now, id))
-                .Where(site => now.StandingOf(site).Needs(state))
-                .ToDictionary(site => site.Id, site => now.StandingOf(site).SetTo(state, time.Now()))
-                is { Count: > 0 } changed
-                ? new Change.PutStandings(changed)
-                : null;
+        string[] sound = [.. isDamaged[false].Select(id => SiteChanges.SiteOf(before, id).Id)];
 
         PartialSite SetDamaged(PartialSite site)
         {
@@ -82,7 +74,9 @@ internal sealed class Inventory(
         async Task SetAllAsync()
         {
             await Task.WhenAll(
-                sound.Chunk(Limits.MaxPlanSites).Select(some => ledger.ChangeAsync(pool, now => Set(now.Pool, some), cancel))
+                sound
+                    .Chunk(Limits.MaxPlanSites)
+                    .Select(some => ledger.ChangeAsync(pool, now => SiteChanges.Set(now.Pool, some, state, time.Now()), cancel))
             );
             if (isDamaged[true].Any())
             {
@@ -97,14 +91,6 @@ internal sealed class Inventory(
         return await EditAsync(before, SetAllAsync, cancel);
     }
 
-    /// <summary>Sends a report as monitoring does, once it is known to name a site.</summary>
-    public async Task ReportAsync(string pool, string id, SiteState state, CancellationToken cancel)
-    {
-        var known = (await ReadAsync(pool, cancel)).Pool;
-        var site = known.UnreadableSites.ContainsKey(id) ? id : SiteOf(known, id).Id;
-        await storage.SendAsync(StorageNames.Sites, Json.Write(new { site, state, pool }), cancel);
-    }
-
     public async Task<Edit> ConfigureAsync(string pool, Func<PoolSettings, PoolSettings> set, CancellationToken cancel) =>
         await ChangeAsync(
             (await ReadAsync(pool, cancel)).Pool,
@@ -116,51 +102,11 @@ internal sealed class Inventory(
     {
         // Asked first, so that a removal whose reply was lost does not then report the site as unknown.
         var before = (await ReadAsync(pool, cancel)).Pool;
-        SiteOf(before, id);
-        var edit = await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? Remove(site) : null, cancel);
+        SiteChanges.SiteOf(before, id);
+        var edit = await ChangeAsync(before, now => now.Sites.Find(id) is { } site ? SiteChanges.Remove(site) : null, cancel);
         await reports.ForgetAsync(pool, [id], cancel);
         return edit;
     }
-
-    /// <param name="entries">Some of the file's sites.</param>
-    /// <param name="held">What placements hold on each site, for those that look new.</param>
-    private static Change.PutSites? Import(Pool pool, SiteEntry[] entries, Dictionary<string, Load> held)
-    {
-        var count = pool.Sites.Count + pool.UnreadableSites.Count + entries.Count(entry => pool.StateOf(entry.Id) is null);
-        if (count > Limits.MaxSites)
-        {
-            throw ImportPreview.TooMany(pool.Name, count);
-        }
-
-        var changed = new List<Site>();
-        foreach (var entry in entries)
-        {
-            var old = pool.Sites.Find(entry.Id);
-            var updated = entry.ApplyTo(old).WithLoad(old?.Load ?? held.GetValueOrDefault(entry.Id, Load.None));
-            if (updated != old)
-            {
-                changed.Add(updated);
-            }
-        }
-
-        return changed.Count > 0 ? new(changed) : null;
-    }
-
-    private static Change.RemoveSite Remove(Site site)
-    {
-        var advice =
-            site.State == SiteState.Up
-                ? "Set it to draining, and remove it once its chains have moved."
-                : "Its chains wait for room elsewhere: add capacity, or release them. 'rsbd audit' names them.";
-        return site.Used == default
-            ? new(site.Id)
-            : throw new BadInputException($"The site '{site.Id}' has {site.Used} in use. {advice}");
-    }
-
-    private static Site SiteOf(Pool pool, string id) =>
-        pool.UnreadableSites.ContainsKey(id)
-            ? throw new DamagedRowException(DamagedRow.OfSite(pool.Name, id, "the site cannot be read, so it was left as it is"))
-            : pool.Sites.Find(id) ?? throw Missing.InPool(pool.Name, "site", id);
 
     /// <summary>A site that looks new may be one whose row was damaged or deleted, and chains may be on it.</summary>
     private async Task PutAllAsync(ImportPreview preview, IReadOnlyList<SiteEntry> entries, CancellationToken cancel)
@@ -172,7 +118,7 @@ internal sealed class Inventory(
         await reports.ForgetAsync(pool, [.. preview.Added.Select(site => site.Id).Except(held.Keys)], cancel);
         var imports = isDamaged[false]
             .Chunk(Limits.MaxPlanSites)
-            .Select(chunk => new Operation<bool>((snapshot, _) => (true, Import(snapshot!.Pool, chunk, held)))
+            .Select(chunk => new Operation<bool>((snapshot, _) => (true, SiteChanges.Import(snapshot!.Pool, chunk, held)))
             {
                 CreatesPool = true,
             });
@@ -205,7 +151,7 @@ internal sealed class Inventory(
         {
             if (before.Sites.Any(site => site.FaultDomain is not null))
             {
-                await DomainSetting.FinishAsync(ledger, before.Name, cancel);
+                await DomainSetting.FinishAsync(ledger.Of(before.Name), cancel);
             }
 
             await change();

@@ -9,7 +9,7 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Operations;
 
 /// <summary>Lists and removes whole pools.</summary>
-internal sealed class PoolAdmin(TableLedger ledger, Inventory inventory, TimeProvider time)
+internal sealed class PoolAdmin(TableLedger ledger, Inventory inventory, SiteMender mender, TimeProvider time)
 {
     /// <summary>A pool whose head is damaged is reported, and left out.</summary>
     public async Task<List<Pool>> ListAsync(CancellationToken cancel)
@@ -36,23 +36,23 @@ internal sealed class PoolAdmin(TableLedger ledger, Inventory inventory, TimePro
     /// <returns>The sites that it had.</returns>
     public async Task<SiteList> RemoveAsync(string pool, CancellationToken cancel)
     {
-        var sites = (await ledger.Reader(pool).SnapshotAsync(null, cancel))?.Pool.Sites;
+        var before = (await ledger.Reader(pool).SnapshotAsync(null, cancel))?.Pool;
         try
         {
             await new PoolDeleter(ledger, time).DeleteAsync(pool, cancel);
         }
-        catch (BadInputException) when (sites is not null)
+        catch (BadInputException) when (before is not null)
         {
             // A large pool takes several transactions, and a chain may have been placed between two of them.
             var now = (await inventory.SnapshotAsync(pool, cancel)).Pool;
-            if (sites.Where(site => now.StateOf(site.Id) is null).ToArray() is { Length: > 0 } deleted)
+            if (before.Sites.Any(site => now.StateOf(site.Id) is null))
             {
-                await inventory.ImportAsync(pool, deleted, cancel);
+                await inventory.EditAsync(now, () => mender.RestoreSitesAsync(before, cancel), cancel);
             }
 
             throw;
         }
 
-        return sites ?? throw Missing.Pool(pool);
+        return before?.Sites ?? throw Missing.Pool(pool);
     }
 }

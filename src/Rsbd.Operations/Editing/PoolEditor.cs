@@ -36,7 +36,7 @@ internal sealed class PoolEditor(StorageAccount storage, TableLedger ledger, Wak
         try
         {
             await change();
-            return await new RepairTurn(ledger, pool, time, wakeUps.Announcer(pool, cancel)).RunAsync(RepairLimits, cancel);
+            return await new RepairTurn(ledger.Of(pool), time, wakeUps.Announcer(pool, cancel)).RunAsync(RepairLimits, cancel);
         }
         finally
         {

@@ -11,32 +11,49 @@ internal sealed record Planned(Placement? Placed, Reason? Failure, IReadOnlyList
 /// <summary>Plans the chain of a place or an update.</summary>
 internal static class ChainPlanner
 {
+    /// <summary>
+    /// In a mass disconnection the reports may be wrong, and a new chain has nothing to lose, so suspect sites are a last resort.
+    /// </summary>
+    public static Planned Place(Pool pool, Placement asked, double effort)
+    {
+        var planned = Plan(pool, asked, effort);
+        if (planned.Placed is not null || !pool.IsMassDisconnection)
+        {
+            return planned;
+        }
+
+        var lastResort = Plan(pool with { Standings = pool.Standings.Clear() }, asked, effort);
+        if (lastResort.Placed?.Instances.Select(held => held.Site).Intersect(pool.Suspects).ToArray() is not { Length: > 0 } used)
+        {
+            return lastResort;
+        }
+
+        var warning =
+            $"As a last resort, this plan was put on sites that were reported down at the time: {Names.Quoted(used)}. So many were that the reports may have been wrong.";
+        return lastResort with { Placed = lastResort.Placed.Warned(warning) };
+    }
+
     /// <param name="pool">The pool, with the placement's own capacity counted as free.</param>
     /// <param name="asked">The placement with its new chain and algorithm, and those of its instances that it could keep.</param>
     /// <param name="effort">The share of its budget that the planner may spend.</param>
-    /// <param name="staying">Instances that may stay as they are, though some are on sites that take nothing new.</param>
-    public static Planned Plan(Pool pool, Placement asked, double effort, params Instances[] staying)
+    public static Planned Plan(Pool pool, Placement asked, double effort) =>
+        Solve(pool, asked, pool.ProblemFor(asked.Chain!) with { Effort = effort, Replaced = [.. asked.Running()] });
+
+    /// <summary>As <see cref="Plan"/>, but it only adds to instances that stay, even on sites that take nothing new.</summary>
+    public static Planned PlanAround(Pool pool, Placement asked, double effort, Instances[] staying)
+    {
+        var sites = pool.Sites.Reserve(asked.Chain!, staying);
+        return Solve(pool, asked, pool.ProblemFor(asked.Chain!) with { Effort = effort, Sites = sites, Running = staying });
+    }
+
+    private static Planned Solve(Pool pool, Placement asked, Problem problem)
     {
         var algorithm = asked.Algorithm!.Value;
         var start = Stopwatch.GetTimestamp();
-        var problem = pool.ProblemFor(asked.Chain!) with { Effort = effort, Replaced = [.. asked.Running()] };
         var outcome = pool.Solve(problem, algorithm);
-        if (
-            staying.Length > 0
-            && PlanAround(pool, problem, algorithm, staying) is { } around
-            && !(outcome is Plan fresh && fresh.Cost < around.Cost * (1 - 1e-10))
-        )
-        {
-            outcome = around;
-        }
-
         Telemetry.Planned(algorithm, Stopwatch.GetElapsedTime(start));
 
-        string[] warnings =
-        [
-            .. asked.Warnings,
-            .. Warnings(pool, outcome, staying, Effort.WasCutShort(problem, algorithm, outcome)),
-        ];
+        string[] warnings = [.. asked.Warnings, .. Warnings(pool, outcome, Effort.WasCutShort(problem, algorithm, outcome))];
         if (outcome is not Plan plan)
         {
             return new(null, Reason.Of((Rejection)outcome, asked.Chain!), warnings);
@@ -44,9 +61,8 @@ internal static class ChainPlanner
 
         var placed = asked.Holding(plan, pool.Sites) with
         {
-            // Neither plan was proven against all that the chain could have kept.
-            LowerBound = staying.Length == 0 ? plan.LowerBound : null,
-            Optimal = staying.Length == 0 ? plan.Optimal : null,
+            LowerBound = plan.LowerBound,
+            Optimal = plan.Optimal,
             Warnings = [.. warnings, .. plan.Warnings],
         };
         return ResultSize.LeavesHeadroom(placed.ToResult(pool.Name))
@@ -54,18 +70,7 @@ internal static class ChainPlanner
             : new(null, TooLarge(plan), warnings);
     }
 
-    private static Plan? PlanAround(Pool pool, Problem problem, Algorithm algorithm, Instances[] staying) =>
-        pool.Solve(
-            problem with
-            {
-                Sites = problem.Sites.Reserve(problem.Chain, staying),
-                Running = staying,
-                Replaced = [],
-            },
-            algorithm
-        ) as Plan;
-
-    private static IEnumerable<string> Warnings(Pool pool, Outcome outcome, Instances[] staying, bool wasCutShort)
+    private static IEnumerable<string> Warnings(Pool pool, Outcome outcome, bool wasCutShort)
     {
         string?[] warnings =
         [
@@ -74,8 +79,7 @@ internal static class ChainPlanner
                     + (outcome is Plan ? "A cheaper plan may exist." : "A plan may exist: try again later, under a new id.")
                 : null,
             outcome is Rejection && pool.HasUnreadableRows ? Pool.UnreadableSitesWarning : null,
-            outcome is Plan plan ? pool.UnratedWarning(plan) : null,
-            pool.SuspectWarning(outcome as Plan, staying),
+            outcome is Plan plan ? pool.UnratedWarning(plan) : pool.SuspectWarning(),
         ];
         return warnings.OfType<string>();
     }

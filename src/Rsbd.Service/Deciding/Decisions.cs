@@ -28,7 +28,7 @@ internal static class Decisions
             return new(answer);
         }
 
-        if (request.Action == RequestAction.Renew && sentAt < stored!.RenewalSentAt)
+        if (request.Action == RequestAction.Renew && (sentAt < stored!.RenewalSentAt || (sentAt > stored.ExpiresAt && !request.DryRun)))
         {
             return new(stored.ToResult(request.Pool).Warned(request.Warnings));
         }
@@ -49,6 +49,13 @@ internal static class Decisions
         var result = next.ToResult(request.Pool);
         return request.DryRun ? new(AsDryRun(result)) : new(result.Warned(DidNothing(next, request)), next);
     }
+
+    /// <summary>
+    /// Whether the answer to a renewal must not be sent yet. The renewal came after its lease's end, and changed nothing, since
+    /// it may have overtaken one that came in time. It is to be decided again once the lease has ended or been renewed.
+    /// </summary>
+    public static bool IsPremature(Request request, DateTime sentAt, Result answer) =>
+        request.Action == RequestAction.Renew && sentAt > answer.ExpiresAt;
 
     /// <summary>The answer to a request that needs no change and no planning, or null for any other.</summary>
     public static Result? Settled(Pool? pool, Placement? stored, Request request)
@@ -92,8 +99,8 @@ internal static class Decisions
             : request.DryRun ? AsDryRun(decided)
             : decided,
             RequestAction.Place
-                when stored.UpdatedTo is null
-                    && Difference(pool, stored, Version1Requests.AsFirstRead(request, stored)) is { } field => Result.Refusing(
+                when FirstPlace.AsPlaced(stored) is { } placed
+                    && Difference(pool, placed, Version1Requests.AsFirstRead(request, stored)) is { } field => Result.Refusing(
                 request,
                 ReasonCodes.IdConflict,
                 $"This id was already used for a request that differs in {field}. Use a new id."
@@ -160,7 +167,7 @@ internal static class Decisions
             ExpiresAt = request.LeaseSeconds is { } seconds ? now.AddSeconds(seconds) : null,
             Warnings = [.. request.Warnings],
         };
-        var (placed, failure, warnings) = ChainPlanner.Plan(pool, pool.Catalogue.Resolve(asked), effort);
+        var (placed, failure, warnings) = ChainPlanner.Place(pool, pool.Catalogue.Resolve(asked), effort);
         return placed ?? asked.Ended(Status.Rejected, failure, now) with { Warnings = warnings };
     }
 

@@ -8,20 +8,25 @@ namespace Rsbd.Service.Deciding;
 /// <param name="To">Its new plan.</param>
 internal sealed record PlannedMove(Placement From, Plan To)
 {
-    /// <summary>The VNFs that would be left with no instance that already runs.</summary>
-    public IEnumerable<string> Interrupted =>
-        From.Chain!.Vnfs.Where(
-                (_, v) =>
-                    !To.Instances.Any(entry =>
-                        entry.Vnf == v && From.Instances.Any(held => held.Vnf == v && held.Site == entry.Site)
-                    )
-            )
-            .Select(vnf => vnf.Name);
+    public IEnumerable<string> Interrupted => Moves.Interrupted(From.Chain!, [.. From.Running()], To.Instances);
 }
 
 /// <summary>Checks a group of moves, which was planned outside the ledger, against the pool as its commit finds it.</summary>
 internal static class Moves
 {
+    /// <summary>The VNFs that ran before a change, and are left with no instance that already runs.</summary>
+    public static IEnumerable<string> Interrupted(Chain chain, IReadOnlyList<Instances> before, IReadOnlyList<Instances> after) =>
+        before
+            .GroupBy(entry => entry.Vnf, entry => entry.Site)
+            .Where(sites => !after.Any(entry => entry.Vnf == sites.Key && sites.Contains(entry.Site)))
+            .OrderBy(sites => sites.Key)
+            .Select(sites => chain.Vnfs[sites.Key].Name);
+
+    public static string? Warning(string[] interrupted) =>
+        interrupted.Length > 0
+            ? $"No running instance stays of {Names.Quoted(interrupted)}. Start the new ones before you stop the old."
+            : null;
+
     /// <summary>Whether a rebalance may move it at all.</summary>
     public static bool AreOpenTo(Pool pool, Placement placement) =>
         placement is { Status: Status.Accepted, IsPinned: false, IsWaiting: false }
@@ -89,9 +94,7 @@ internal static class Moves
         string?[] warnings =
         [
             "A rebalance moved the chain, to lower the pool's cost.",
-            move.Interrupted.Any()
-                ? $"No running instance stays of {Names.Quoted(move.Interrupted)}. Start the new ones before you stop the old."
-                : null,
+            Warning([.. move.Interrupted]),
             pool.UnratedWarning(plan),
         ];
         var moved = stored.Holding(plan, pool.Sites) with

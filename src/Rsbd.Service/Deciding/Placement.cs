@@ -42,6 +42,9 @@ internal sealed record Placement
     /// <summary>The version of the update that brought its chain, or null for the place's.</summary>
     public long? UpdatedTo { get; init; }
 
+    /// <summary>Null until its first update.</summary>
+    public FirstPlace? FirstPlace { get; init; }
+
     /// <summary>The latest update, where that could not be planned.</summary>
     public RejectedUpdate? Rejected { get; init; }
 
@@ -148,6 +151,8 @@ internal sealed record Placement
     }
 
     public Placement WithFiguresOf(Plan plan) => this with { Cost = Tidy(plan.Cost), Reliability = plan.Reliability };
+
+    public Placement Warned(params IEnumerable<string?> more) => this with { Warnings = [.. Warnings, .. more.OfType<string>()] };
 
     public Placement Ended(Status status, Reason? reason, DateTime now) =>
         this with

@@ -24,11 +24,10 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
 
     public Catalogue Catalogue { get; init; } = Catalogue.Empty;
 
-    public int ReportedDown => Standings.Values.Count(standing => standing.Report is { IsDown: true });
+    /// <summary>Null until the pool's first mass disconnection.</summary>
+    public MassDisconnectionLatch? Latch { get; init; }
 
-    /// <summary>So many sites are reported down that the fault is likelier in the monitoring, or in the network to it.</summary>
-    public bool IsMassDisconnection =>
-        ReportedDown is > 2 and var down && down > Settings.Automation.MaxAutoDown * (Sites.Count + UnreadableSites.Count);
+    public bool IsMassDisconnection => MassDisconnection.IsHeld(this);
 
     /// <summary>The sites that are up, but take nothing new since they are reported down.</summary>
     public string[] Suspects =>
@@ -43,28 +42,38 @@ internal sealed record Pool(string Name, PoolSettings Settings, SiteList Sites)
 
     public Standing StandingOf(Site site) => Standings.GetValueOrDefault(site.Id) ?? new(site.State);
 
-    /// <summary>Plans without the suspect sites. In a mass disconnection they are a last resort.</summary>
+    /// <summary>Plans with nothing new on the suspect sites.</summary>
     public Outcome Solve(Problem problem, Algorithm algorithm)
     {
         var suspects = Standings.IsEmpty ? [] : Suspects;
-        var outcome = Planner.Solve(
+        return Planner.Solve(
             suspects.Length == 0 ? problem : problem with { Sites = problem.Sites.WithState(suspects, SiteState.Draining) },
             algorithm
         );
-        return outcome is Rejection && suspects.Length > 0 && IsMassDisconnection ? Planner.Solve(problem, algorithm) : outcome;
     }
 
-    /// <summary>Says what suspect sites had to do with a plan or, where there is none, with the rejection.</summary>
-    /// <param name="running">The instances that were there before it.</param>
-    public string? SuspectWarning(Plan? plan, IEnumerable<Instances> running)
-    {
-        var suspects = Standings.IsEmpty ? [] : Suspects;
-        var used = plan?.Instances.Except(running).Select(entry => entry.Site).Intersect(suspects).ToArray();
-        return used is { Length: > 0 }
-                ? $"As a last resort, this plan was put on sites that were reported down at the time: {Names.Quoted(used)}. So many were that the reports may have been wrong."
-            : plan is null && suspects.Length > 0 && !IsMassDisconnection
-                ? $"Sites that are reported down take nothing new, and count as draining here: {Names.Quoted(suspects.Order(StringComparer.Ordinal))}."
+    /// <summary>For a plan that was not found: which sites were left out of the search, if any.</summary>
+    public string? SuspectWarning() =>
+        Suspects is { Length: > 0 } suspects
+            ? $"Sites that are reported down take nothing new, and count as draining here: {Names.Quoted(suspects.Order(StringComparer.Ordinal))}."
             : null;
+
+    public bool IsSuspect(string site) => Standings.GetValueOrDefault(site) is { IsSuspect: true };
+
+    /// <summary>
+    /// Whether a plan gives up instances that run, and leans on those of the same VNF on suspect sites, which may not.
+    /// </summary>
+    /// <param name="placement">The chain, with the instances that it has before the plan.</param>
+    public bool TradesForSuspects(Placement placement, Plan plan)
+    {
+        int Trusted(IEnumerable<Instances> instances, int vnf) =>
+            instances
+                .Where(entry => entry.Vnf == vnf && StateOf(entry.Site) is not (null or SiteState.Down) && !IsSuspect(entry.Site))
+                .Sum(entry => entry.Count);
+
+        var isSuspect = plan.Instances.ToLookup(entry => IsSuspect(entry.Site));
+        return isSuspect[true].Any(entry => Trusted(plan.Instances, entry.Vnf) < Trusted(placement.Running(), entry.Vnf))
+            && !Plan.Of(placement.Chain!, Sites, isSuspect[false], placement.Judge).MeetsTarget;
     }
 
     public Pool WithSites(IEnumerable<Site> sites) => this with { Sites = new(sites, Sites.Domains.Values) };

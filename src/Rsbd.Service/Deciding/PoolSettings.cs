@@ -31,6 +31,15 @@ internal sealed record Automation(
     public const int MostSeconds = 2_592_000;
 
     [JsonIgnore]
+    public TimeSpan Grace => TimeSpan.FromSeconds(GraceSeconds);
+
+    [JsonIgnore]
+    public TimeSpan Recovery => TimeSpan.FromSeconds(RecoverSeconds);
+
+    [JsonIgnore]
+    public TimeSpan Silence => TimeSpan.FromSeconds(SilenceSeconds);
+
+    [JsonIgnore]
     public bool IsValid =>
         new[] { GraceSeconds, RecoverSeconds, SilenceSeconds }.All(seconds => seconds is >= 0 and <= MostSeconds)
         && MaxAutoDown is >= 0 and <= 1;

@@ -12,6 +12,7 @@ namespace Rsbd.Service.Deciding;
 /// <item>A plan with an instance of each VNF, so that the chain runs at all.</item>
 /// </list>
 /// Each is sought by adding to the instances that run, and only then afresh, with the chain's own capacity counted as free.
+/// None adds to a site that is reported down, or gives up an instance that runs for one on such a site.
 /// </summary>
 internal sealed class RepairPlanner
 {
@@ -81,8 +82,7 @@ internal sealed class RepairPlanner
                 ? Pool.UnreadableSitesWarning
                 : null,
             pool.UnratedWarning(repair.Plan),
-            pool.SuspectWarning(repair.Plan, placement.Running())
-                ?? (repair.Shortfall is null ? null : pool.SuspectWarning(null, [])),
+            repair.Shortfall is null ? null : pool.SuspectWarning(),
         ];
         return repair with { IsFinal = !planner._wasCutShort && !mayFitLater, Warnings = [.. warnings.OfType<string>()] };
     }
@@ -113,6 +113,11 @@ internal sealed class RepairPlanner
     private Plan? AddOrReplan(Chain chain, Instances[] kept)
     {
         var extended = Search(chain, _pool.Sites, [.. _staying, .. kept]);
+        if (extended is not null && _pool.TradesForSuspects(_placement, extended))
+        {
+            extended = null;
+        }
+
         var freed = _staying
             .Concat(_leaving.Except(kept).Where(entry => _pool.StateOf(entry.Site) == SiteState.Up))
             .Select(entry => KeyValuePair.Create(entry.Site, chain.Vnfs[entry.Vnf].Load * -entry.Count))

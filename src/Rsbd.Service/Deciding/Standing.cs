@@ -3,20 +3,27 @@ using Rsbd.Core;
 
 namespace Rsbd.Service.Deciding;
 
-/// <summary>What a site's reports say of it, and since when.</summary>
-/// <param name="IsDown">Whether they say that it is down.</param>
-/// <param name="Since">When we learnt so. It rises with every change, and so puts a site's verdicts in order.</param>
-/// <param name="IsSilence">Whether it counts as down only because no report has come.</param>
-internal sealed record Verdict(
-    [property: JsonRequired] bool IsDown,
-    [property: JsonRequired] DateTime Since,
-    bool IsSilence = false
-);
-
 /// <summary>
 /// Why a site is in its state. The operator sets one. Reports can take the site down below that, and bring it back to that, and no
 /// further. Its JSON is part of the stored format.
 /// </summary>
+/// <remarks>
+/// <para>As far as reports go, a site is in one of four states, and leaves it in these ways alone:</para>
+/// <list type="number">
+/// <item><b>Healthy.</b> A <c>down</c>, or silence, makes it suspect. If its blips show that it flaps, it is taken down.</item>
+/// <item>
+/// <b>Suspect.</b> It keeps its chains, and takes nothing new. An <c>up</c> makes it healthy, and leaves a blip. It is taken down
+/// when its grace ends, or sooner if it flaps.
+/// </item>
+/// <item><b>Taken down.</b> Its chains are repaired. An <c>up</c> starts its recovery.</item>
+/// <item><b>Recovering.</b> A <c>down</c>, or silence, takes it down again. It is healthy when its recovery ends.</item>
+/// </list>
+/// <para>
+/// From any of them, an operator's <c>up</c> makes it healthy or suspect, as its last report says, and taking it out of monitoring
+/// makes it healthy. No site is taken down during a <see cref="MassDisconnection"/>. That, an operator's setting and a long outage
+/// of our own each start the grace afresh, and void the blips before them.
+/// </para>
+/// </remarks>
 /// <param name="Set">The state that the operator gave it.</param>
 internal sealed record Standing([property: JsonRequired] SiteState Set)
 {
@@ -26,8 +33,15 @@ internal sealed record Standing([property: JsonRequired] SiteState Set)
     /// <summary>Null until it is first reported down.</summary>
     public Verdict? Report { get; init; }
 
+    /// <summary>Its last reported outages, oldest first. Silence leaves none, since late heartbeats would.</summary>
+    public IReadOnlyList<Period>? Blips { get; init; }
+
     /// <summary>When reports took it down, for as long as they keep it so.</summary>
     public DateTime? TakenDownAt { get; init; }
+
+    /// <summary>It was taken down for flapping.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Flaps { get; init; }
 
     /// <summary>When reports brought it back, unless the operator has set it since.</summary>
     public DateTime? ReturnedAt { get; init; }
@@ -35,36 +49,89 @@ internal sealed record Standing([property: JsonRequired] SiteState Set)
     [JsonIgnore]
     public SiteState State => TakenDownAt is null ? Set : SiteState.Down;
 
-    /// <summary>It is reported down, and in its grace: it keeps its chains, and takes nothing new.</summary>
     [JsonIgnore]
     public bool IsSuspect => Report is { IsDown: true } && State != SiteState.Down;
 
     /// <summary>Whether an operator's setting would change anything.</summary>
     public bool Needs(SiteState state) => Set != state || (state == SiteState.Up && TakenDownAt is not null);
 
-    /// <summary>An operator's up ends a recovery, and starts the grace again where the site is still reported down.</summary>
-    public Standing SetTo(SiteState state, DateTime now) =>
-        this with
+    public Standing SetTo(SiteState state, DateTime now)
+    {
+        var set = this with { Set = state, SetAt = now, ReturnedAt = null };
+        return state == SiteState.Up ? set with { TakenDownAt = null, Flaps = false } : set;
+    }
+
+    public bool IsNews(Verdict? verdict) => verdict is not null && !(verdict.Since <= Report?.Since);
+
+    /// <param name="verdict">One that <see cref="IsNews"/>.</param>
+    public Standing Told(Verdict verdict, Automation settings) =>
+        (Report, verdict) switch
         {
-            Set = state,
-            SetAt = now,
-            ReturnedAt = null,
-            TakenDownAt = state == SiteState.Up ? null : TakenDownAt,
+            (_, { IsWithdrawn: true }) => new(Set) { SetAt = SetAt, Report = verdict },
+            ({ IsDown: true, QueuedAt: { } from }, { IsDown: false, QueuedAt: { } to }) => this with
+            {
+                Report = verdict,
+                Blips = Flapping.With(Blips ?? [], new(from, to), settings.Grace),
+            },
+            _ => this with { Report = verdict },
         };
 
-    /// <summary>An older verdict than its own changes nothing.</summary>
-    public Standing Told(Verdict? verdict) =>
-        verdict is null || verdict.Since <= Report?.Since ? this : this with { Report = verdict };
+    /// <summary>When time alone next changes it, if ever.</summary>
+    /// <param name="graceFrom">No grace or blip counts from before this. Null while reports take no site down.</param>
+    public DateTime? DueAt(Automation settings, DateTime? graceFrom)
+    {
+        if (TakenDownAt is not null)
+        {
+            return Report is { IsDown: false } ? Report.Since + settings.Recovery : null;
+        }
 
-    /// <summary>When its grace or its recovery ends, if it is in one.</summary>
-    /// <param name="graceFrom">No grace counts from before this. Null while reports take no site down.</param>
-    public DateTime? DueAt(Automation settings, DateTime? graceFrom) =>
-        IsSuspect && graceFrom is not null
-            ? new[] { Report!.Since, SetAt, graceFrom }.Max()!.Value.AddSeconds(settings.GraceSeconds)
-        : TakenDownAt is not null && Report is { IsDown: false } ? Report.Since.AddSeconds(settings.RecoverSeconds)
-        : null;
+        if (Set == SiteState.Down || graceFrom is null)
+        {
+            return null;
+        }
 
-    /// <summary>Once that has ended.</summary>
-    public Standing Overdue(DateTime now) =>
-        IsSuspect ? this with { TakenDownAt = now, ReturnedAt = null } : this with { TakenDownAt = null, ReturnedAt = now };
+        var graceEnd = IsSuspect ? new[] { Report!.Since, SetAt, graceFrom }.Max() + settings.Grace : null;
+        return new[] { graceEnd, FlapsAt(settings, graceFrom.Value) }.Min();
+    }
+
+    /// <summary>Once that time has come.</summary>
+    public Standing Overdue(Automation settings, DateTime graceFrom, DateTime now)
+    {
+        if (TakenDownAt is not null)
+        {
+            return this with { TakenDownAt = null, Flaps = false, ReturnedAt = now };
+        }
+
+        // After a delay of ours, a site that flapped may have been steady for as long as a recovery would ask.
+        if (!IsSuspect && now >= Report!.QueuedAt + settings.Recovery)
+        {
+            return this with { Blips = null };
+        }
+
+        return this with { TakenDownAt = now, Flaps = FlapsAt(settings, graceFrom) <= now, ReturnedAt = null };
+    }
+
+    private DateTime? FlapsAt(Automation settings, DateTime graceFrom)
+    {
+        if (Blips is null || settings.GraceSeconds == 0)
+        {
+            return null;
+        }
+
+        var blips = Blips.Where(blip => blip.From >= graceFrom && !(blip.From < SetAt)).ToList();
+        if (blips.Count == 0)
+        {
+            return null;
+        }
+
+        if (Report is { IsDown: true, QueuedAt: { } start })
+        {
+            return Flapping.ReachedAt(blips, start, settings.Grace);
+        }
+
+        // A wake-up may miss every one of its outages, so the last one still counts after its end, unless it has returned since.
+        var last = blips[^1];
+        var reached = Flapping.ReachedAt(blips.SkipLast(1), last.From, settings.Grace);
+        return Report is { IsDown: false } && reached <= last.To && !(reached <= ReturnedAt) ? reached : null;
+    }
 }

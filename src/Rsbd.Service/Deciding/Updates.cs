@@ -40,7 +40,7 @@ internal static class Updates
 
     public static Decision Decide(Pool pool, Placement live, Request update, double effort)
     {
-        var algorithm = update.Algorithm ?? (live.NamedAlgorithm ? live.Algorithm!.Value : pool.Settings.Algorithm);
+        var algorithm = update.Algorithm ?? live.Algorithm!.Value;
         var asked = live with
         {
             Status = Status.Accepted,
@@ -48,6 +48,7 @@ internal static class Updates
             IsWaiting = false,
             Revision = live.Revision + 1,
             UpdatedTo = update.Version,
+            FirstPlace = live.UpdatedTo is null ? FirstPlace.Of(live) : live.FirstPlace,
             Rejected = null,
             Chain = update.Chain,
             Types = Catalogue.UsesOf(update),
@@ -58,12 +59,7 @@ internal static class Updates
             Warnings = [.. update.Warnings],
         };
         asked = pool.Catalogue.Resolve(asked);
-        var (placed, failure, warnings) = ChainPlanner.Plan(
-            pool.After(pool.UseChange(live, null)),
-            asked,
-            effort,
-            StayingThroughGrace(pool, live, asked)
-        );
+        var (placed, failure, warnings) = new UpdatePlanner(pool.After(pool.UseChange(live, null)), live, asked, effort).Plan();
         if (placed is not null && pool.UseChange(live, placed).Count <= Limits.MaxPlanSites)
         {
             return new(placed.ToResult(pool.Name).Warned(Ignored(live, update)), placed);
@@ -90,28 +86,6 @@ internal static class Updates
             vnf => vnf.Item.Name,
             (held, vnf) => held with { Vnf = vnf.Index }
         );
-
-    /// <summary>
-    /// A site that is reported down takes nothing new, so a fresh plan would leave it, though the report may be a blip.
-    /// </summary>
-    /// <returns>The instances that need no more room than they have, or none where none of them is on such a site.</returns>
-    private static Instances[] StayingThroughGrace(Pool pool, Placement live, Placement asked)
-    {
-        var chain = asked.Chain!;
-        bool Grows(Vnf vnf) =>
-            vnf.Load - live.Chain!.Vnfs.Single(old => old.Name == vnf.Name).Load is var more
-            && (more.Main.Value > 0 || more.Resources.Any(amount => amount.Value > 0));
-
-        var staying = asked
-            .Running()
-            .Where(entry =>
-                pool.Sites.Find(entry.Site) is { State: SiteState.Up } site
-                && chain.Allows(entry.Vnf, site)
-                && !Grows(chain.Vnfs[entry.Vnf])
-            )
-            .ToArray();
-        return staying.IntersectBy(pool.Suspects, entry => entry.Site).Any() ? staying : [];
-    }
 
     private static IEnumerable<string> Ignored(Placement live, Request update)
     {

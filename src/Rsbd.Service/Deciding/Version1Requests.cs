@@ -12,13 +12,16 @@ internal static partial class Version1Requests
 {
     /// <returns>The request without its limits, where the stored placement shows that they were ignored.</returns>
     public static Request AsFirstRead(Request place, Placement stored) =>
-        stored is { IsFromVersion1: true, Chain: { } chain } && IsPlain(chain) && stored.Warnings.Any(IgnoredLimit().IsMatch)
+        HadLimitsIgnored(stored)
             ? place with
             {
                 Pinned = null,
                 Chain = new(place.Chain!.Target, place.Chain.Vnfs.Select(vnf => new Vnf(vnf.Name, vnf.Demand, vnf.Reliability))),
             }
             : place;
+
+    public static bool HadLimitsIgnored(Placement stored) =>
+        stored is { IsFromVersion1: true, Chain: { } chain } && IsPlain(chain) && stored.Warnings.Any(IgnoredLimit().IsMatch);
 
     /// <summary>Whether it uses nothing that version 1.0 would ignore.</summary>
     private static bool IsPlain(Chain chain) =>

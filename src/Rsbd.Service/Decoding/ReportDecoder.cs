@@ -14,9 +14,10 @@ internal static class ReportDecoder
     private const string EdgeHub = "$edgeHub";
 
     private const int SequenceLength = 64;
+    private const int NamedFaults = 10;
 
     private static readonly string[] Fields = ["site", "state", "pool", "at", "eventType", "type", "eventTime", "time", "data"];
-    private static readonly string[] DataFields = ["deviceId", "moduleId", "deviceConnectionStateEventInfo"];
+    private static readonly string[] DataFields = ["hubName", "deviceId", "moduleId", "deviceConnectionStateEventInfo"];
 
     private enum Reported
     {
@@ -24,16 +25,53 @@ internal static class ReportDecoder
         Down,
     }
 
-    /// <returns>Its reports. An event of a module that does not speak for its device gives none.</returns>
-    /// <exception cref="UnreadableException">It is no report. The message completes "The report".</exception>
-    public static List<SiteReport> Decode(string message)
+    /// <returns>
+    /// Its reports in their order, and what is wrong with the rest, in words that complete "The message". An event of a module
+    /// that does not speak for its device gives neither.
+    /// </returns>
+    public static (List<SiteReport> Reports, List<string> Faults) Decode(string message)
     {
-        var value = Wrappings.Peel(message);
-        JsonElement[] entries = value.ValueKind == JsonValueKind.Array ? [.. value.EnumerateArray()] : [value];
-        return entries.Length > 0 && entries.All(entry => entry.ValueKind == JsonValueKind.Object)
-            ? [.. entries.Select(Read).OfType<SiteReport>()]
-            : throw new UnreadableException("is not a JSON object");
+        JsonElement value;
+        try
+        {
+            value = Wrappings.Peel(message);
+        }
+        catch (UnreadableException error)
+        {
+            return ([], [error.Message]);
+        }
+
+        var isList = value.ValueKind == JsonValueKind.Array && value.GetArrayLength() > 0;
+        var reports = new List<SiteReport?>();
+        var faults = new List<string>();
+        foreach (var (index, entry) in (isList ? [.. value.EnumerateArray()] : new[] { value }).Index())
+        {
+            try
+            {
+                reports.Add(entry.ValueKind == JsonValueKind.Object ? Read(entry) : throw new UnreadableException("is not a JSON object"));
+            }
+            catch (UnreadableException error)
+            {
+                faults.Add(isList ? $"holds an entry, number {index + 1}{SiteOf(entry)}, that {error.Message}" : error.Message);
+            }
+        }
+
+        if (faults.Count > NamedFaults)
+        {
+            faults = [.. faults.Take(NamedFaults), $"holds {faults.Count - NamedFaults} more bad entries"];
+        }
+
+        return (LastOfEachTime([.. reports.OfType<SiteReport>()]), faults);
     }
+
+    /// <summary>A site's plain reports of one time would tie, so of those in one message the last stands.</summary>
+    private static List<SiteReport> LastOfEachTime(SiteReport[] reports) =>
+        [.. reports.Reverse().DistinctBy(report => report.Connection is null ? report with { IsDown = false } : report).Reverse()];
+
+    private static string SiteOf(JsonElement entry) =>
+        entry.ValueKind == JsonValueKind.Object && new JsonFields(entry, "", Fields, [], []).Optional("site", Name) is { } site
+            ? $" for the site '{site}'"
+            : "";
 
     private static SiteReport? Read(JsonElement entry)
     {
@@ -70,12 +108,13 @@ internal static class ReportDecoder
         var data = Object(fields, "data", DataFields);
         var device = data?.Required("deviceId", "the site's id", JsonFields.Text);
         var module = data?.Optional("moduleId", JsonFields.Text) ?? "";
+        var hub = data?.Optional("hubName", value => Names.Excerpt(JsonFields.Text(value), MessageLimits.NameLength));
         var sequence = data is null
             ? null
             : Object(data, "deviceConnectionStateEventInfo", ["sequenceNumber"])
                 ?.Required("sequenceNumber", "the hub's number", Sequence);
         var at = fields.Optional(fields.Has("eventTime") ? "eventTime" : "time", Time);
-        return module is "" or EdgeHub ? new(device!, isDown) { At = at, Connection = new(module, sequence!) } : null;
+        return module is "" or EdgeHub ? new(device!, isDown) { At = at, Connection = new(hub?.ToLowerInvariant(), module, sequence!) } : null;
     }
 
     private static JsonFields? Object(JsonFields owner, string name, string[] names) =>
@@ -92,10 +131,16 @@ internal static class ReportDecoder
             ? digits.ToUpperInvariant().PadLeft(SequenceLength, '0')
             : throw new UnreadableException($"is not up to {SequenceLength} hexadecimal digits");
 
-    /// <summary>A time with no offset is in UTC. A number is Unix time, in seconds or, where too large for that, in milliseconds.</summary>
-    private static DateTime? Time(JsonElement value) =>
-        JsonFields.Text(value) switch
+    /// <summary>
+    /// A time with no offset is in UTC. A number is Unix time, in seconds or, where too large for that, in milliseconds.
+    /// Year 1 and Unix time's start are what programs write for a time that was never set.
+    /// </summary>
+    private static DateTime? Time(JsonElement value) => TimeOf(JsonFields.Text(value)) is var time && time > DateTime.UnixEpoch ? time : null;
+
+    private static DateTime TimeOf(string written) =>
+        written switch
         {
+            ['0', '0', '0', '1', '-', ..] or "-62135596800" or "-62135596800000" => DateTime.MinValue,
             var text when double.TryParse(text, CultureInfo.InvariantCulture, out var unix) && unix is >= 0 and < 1e14 =>
                 DateTime.UnixEpoch.AddSeconds(unix < 1e11 ? unix : unix / 1000),
             [_, _, _, _, '-', ..]

@@ -11,6 +11,11 @@ namespace Rsbd.Service.Ledger;
 /// <param name="LastTry">What to record in its waiting row, if it has one.</param>
 internal sealed record PlacementWrite(PlacementRow? Before, PlacementRow? After, FailedRepair? LastTry)
 {
+    /// <summary>The last try was at another chain, so it says nothing of this one.</summary>
+    public bool UpdatesWaitingChain => After?.Placement is { IsWaiting: true } next && next.Version != Before?.Placement.Version;
+
+    public bool ReplacesLastTry => LastTry is not null || UpdatesWaitingChain;
+
     /// <summary>How many actions it takes, without building and checksumming the placement's row.</summary>
     public int RowCount(string partition) => ((After ?? Before) is null ? 0 : 1) + IndexActions(partition).Count();
 
@@ -37,7 +42,7 @@ internal sealed record PlacementWrite(PlacementRow? Before, PlacementRow? After,
         foreach (var row in After?.IndexRows(partition, LastTry) ?? [])
         {
             var isStored = stored.Remove(row.RowKey);
-            if (!isStored || (LastTry is not null && row.RowKey.StartsWith(Keys.Waiting, StringComparison.Ordinal)))
+            if (!isStored || (ReplacesLastTry && row.RowKey.StartsWith(Keys.Waiting, StringComparison.Ordinal)))
             {
                 yield return TableActions.Upsert(row);
             }

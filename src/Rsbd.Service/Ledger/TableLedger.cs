@@ -25,6 +25,8 @@ internal sealed class TableLedger(StorageAccount storage, LedgerOptions options)
 
     public PoolReader Reader(string pool) => new(storage.Table, pool, options.OnDamage);
 
+    public IPoolLedger Of(string pool) => new StoredPool(this, Reader(pool));
+
     public BookReader Books(string pool) => new(Reader(pool));
 
     /// <summary>For work that must not go on without any row: each damaged one is an error.</summary>
@@ -37,13 +39,9 @@ internal sealed class TableLedger(StorageAccount storage, LedgerOptions options)
         return (await RunAsync(pool, read, cancel)).Answer;
     }
 
-    /// <summary>Commits a change that concerns no one placement.</summary>
-    /// <returns>The pool as the change found it, or null where there is none.</returns>
-    public async Task<Snapshot?> ChangeAsync(string pool, Func<Snapshot, Change?> change, CancellationToken cancel)
-    {
-        var operation = new Operation<Snapshot?>((snapshot, _) => (snapshot, snapshot is null ? null : change(snapshot)));
-        return (await RunAsync(pool, operation, cancel)).Answer;
-    }
+    /// <inheritdoc cref="IPoolLedger.ChangeAsync"/>
+    public Task<Snapshot?> ChangeAsync(string pool, Func<Snapshot, Change?> change, CancellationToken cancel) =>
+        Of(pool).ChangeAsync(change, cancel);
 
     public Task<Committed<T>> RunAsync<T>(string pool, Operation<T> operation, CancellationToken cancel)
     {

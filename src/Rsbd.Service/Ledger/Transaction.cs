@@ -102,24 +102,29 @@ internal sealed partial record Transaction(Snapshot Snapshot)
     public OwedRow? ToOwedRow(DateTime? claimedUntil) =>
         Owed.IsEmpty ? null : new(OwedRow.KeyOf(_seq), Owed) { ClaimedUntil = claimedUntil };
 
-    /// <summary>The pool after the commit, and the commit's actions. The head's comes first.</summary>
-    public (Snapshot After, List<TableTransactionAction> Actions) ToActions(OwedRow? owed)
+    /// <summary>The pool once it is committed.</summary>
+    public Snapshot ToSnapshot()
     {
-        Site[] written = [.. Sites.Select(Pool.Sites.Find).OfType<Site>()];
-
         // Sites written with an edit are found by their own commit number, so an import does not crowd the recent changes.
         var head = Head with
         {
             Format = Head.LatestFormat,
             Seq = _seq,
             IsClaimed = false,
-            Recent = Head.Recent.After(_seq, Head.SitesEditedSeq == _seq ? [] : written, Placements.Keys),
+            Recent = Head.Recent.After(_seq, Head.SitesEditedSeq == _seq ? [] : WrittenSites(), Placements.Keys),
         };
-        List<TableTransactionAction> actions = [TableActions.Write(head.ToRow(_partition), Head.ETag)];
+        return new(head, Pool);
+    }
+
+    /// <summary>The pool after the commit, and the commit's actions. The head's comes first.</summary>
+    public (Snapshot After, List<TableTransactionAction> Actions) ToActions(OwedRow? owed)
+    {
+        var after = ToSnapshot();
+        List<TableTransactionAction> actions = [TableActions.Write(after.Head.ToRow(_partition), Head.ETag)];
 
         // The head's ETag guards these, so sites need none of their own, and a host can catch up without reading them.
         actions.AddRange(
-            written.Select(site =>
+            WrittenSites().Select(site =>
                 TableActions.Upsert(SiteRow.ToRow(site, Pool.Standings.GetValueOrDefault(site.Id), _partition, _seq))
             )
         );
@@ -146,10 +151,12 @@ internal sealed partial record Transaction(Snapshot Snapshot)
             actions.Add(TableActions.Upsert(owed.ToRow(_partition)));
         }
 
-        return (new(head, Pool), actions);
+        return (after, actions);
     }
 
     private static int WaitingIn(PlacementRow? row) => row?.Placement.IsWaiting == true ? 1 : 0;
+
+    private Site[] WrittenSites() => [.. Sites.Select(Pool.Sites.Find).OfType<Site>()];
 
     private Transaction WithHead(Head head) => this with { Snapshot = new(head, Pool) };
 
@@ -192,7 +199,7 @@ internal sealed partial record Transaction(Snapshot Snapshot)
         );
 
         // A repair is planned before its commit, and room that was made in between set no marker if nothing waited then.
-        var needsAnotherLook = WaitingIn(next) > WaitingIn(current) || lastTry is { IsFinal: false };
+        var needsAnotherLook = WaitingIn(next) > WaitingIn(current) || write.UpdatesWaitingChain || lastTry is { IsFinal: false };
         return this with
         {
             Snapshot = new(makesRoom || needsAnotherLook ? RoomMade(head) : head, Pool.After(use)),

@@ -105,6 +105,19 @@ internal sealed class SiteMender(TableLedger ledger, ReportBook reports, TimePro
         await MendCountsAsync(pool, cancel);
     }
 
+    /// <summary>Puts back the sites that a pool's removal had deleted when it was overtaken, each with its standing.</summary>
+    /// <param name="before">The pool as the removal found it.</param>
+    public async Task RestoreSitesAsync(Pool before, CancellationToken cancel)
+    {
+        Change? Restore(Pool now, Site site) =>
+            now.StateOf(site.Id) is null
+                ? new Change.MendSite(site.WithLoad(Load.None), before.Standings.GetValueOrDefault(site.Id))
+                : null;
+
+        await Task.WhenAll(before.Sites.Select(site => ledger.ChangeAsync(before.Name, now => Restore(now.Pool, site), cancel)));
+        await FollowReportsAsync(before.Name, cancel);
+    }
+
     public async Task DropSiteAsync(string pool, string id, CancellationToken cancel)
     {
         await ReloadAsync(pool, cancel);
@@ -143,12 +156,12 @@ internal sealed class SiteMender(TableLedger ledger, ReportBook reports, TimePro
         return sites.Length > 0 ? new(sites) : null;
     }
 
-    /// <summary>A report for a site whose row was damaged is recorded, but could not reach the ledger.</summary>
-    private async Task FollowReportsAsync(string pool, CancellationToken cancel)
+    /// <summary>Brings the ledger up to the recorded reports. Those for a site whose row was damaged could not reach it.</summary>
+    public async Task FollowReportsAsync(string pool, CancellationToken cancel)
     {
         foreach (var rows in (await reports.AllAsync(pool, cancel).ToListAsync(cancel)).Chunk(Limits.MaxPlanSites))
         {
-            await ledger.ChangeAsync(pool, now => Watch.Follow(now, rows, time.Now()), cancel);
+            await ledger.ChangeAsync(pool, now => Watch.Follow(now.Pool, rows, time.Now()), cancel);
         }
     }
 

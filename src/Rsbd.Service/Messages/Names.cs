@@ -8,8 +8,9 @@ namespace Rsbd.Service.Messages;
 internal static partial class Names
 {
     /// <summary>A queue name has 63 characters, and <c>sfc-results-</c> takes 12.</summary>
-    public const string GatewayRule =
-        "a gateway's name is 1 to 51 letters a-z, digits and single inner hyphens, and does not end in 'poison'";
+    public const string AccessRule = "1 to 51 letters a-z, digits and single inner hyphens, and does not end in 'poison'";
+
+    public const string GatewayRule = $"a gateway's name is {AccessRule}";
 
     /// <summary>What is wrong with an id or a name, or null.</summary>
     public static string? Fault(string text, int maxLength) =>

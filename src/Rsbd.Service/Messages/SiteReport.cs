@@ -15,6 +15,7 @@ internal sealed record SiteReport(string Site, bool IsDown)
 }
 
 /// <summary>One of a device's connections to its hub.</summary>
+/// <param name="Hub">The hub's name in lower case, where the event gives it.</param>
 /// <param name="Module">The module that holds it, or nothing for the device itself.</param>
-/// <param name="Sequence">The event's sequence number. Of two, the later is the greater as text.</param>
-internal sealed record HubConnection(string Module, string Sequence);
+/// <param name="Sequence">The event's sequence number. Of two from one hub, the later is the greater as text.</param>
+internal sealed record HubConnection(string? Hub, string Module, string Sequence);

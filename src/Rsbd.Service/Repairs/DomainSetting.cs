@@ -10,20 +10,19 @@ namespace Rsbd.Service.Repairs;
 internal static class DomainSetting
 {
     /// <summary>Finishes a setting that the head records, if it records one.</summary>
-    public static async Task FinishAsync(TableLedger ledger, string pool, CancellationToken cancel)
+    public static async Task FinishAsync(IPoolLedger ledger, CancellationToken cancel)
     {
         Snapshot? before;
         do
         {
             before = await ledger.ChangeAsync(
-                pool,
                 now => now.Head.PendingDomainState is { } begun ? new Change.SetDomain(begun) : null,
                 cancel
             );
         } while (before?.Head.PendingDomainState is not null);
     }
 
-    public static async Task SetAsync(TableLedger ledger, string pool, DomainState wanted, CancellationToken cancel)
+    public static async Task SetAsync(IPoolLedger ledger, DomainState wanted, CancellationToken cancel)
     {
         Change? Begin(Snapshot now) =>
             now.Head.PendingDomainState is null && wanted.Outstanding(now.Pool).Any() ? new Change.SetDomain(wanted) : null;
@@ -31,8 +30,8 @@ internal static class DomainSetting
         Snapshot? before;
         do
         {
-            before = await ledger.ChangeAsync(pool, Begin, cancel);
-            await FinishAsync(ledger, pool, cancel);
+            before = await ledger.ChangeAsync(Begin, cancel);
+            await FinishAsync(ledger, cancel);
         } while (before?.Head.PendingDomainState is not null);
     }
 }

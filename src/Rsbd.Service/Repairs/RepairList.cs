@@ -1,5 +1,6 @@
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
+using Rsbd.Service.Ledger;
 
 namespace Rsbd.Service.Repairs;
 
@@ -21,15 +22,15 @@ internal sealed record RepairList(Queue<RepairCandidate> Untried, Queue<RepairCa
 
     public bool IsEmpty => Untried.Count + Hard.Count == 0;
 
-    public static async Task<RepairList> ReadAsync(PoolReader reader, Snapshot snapshot, CancellationToken cancel)
+    public static async Task<RepairList> ReadAsync(IPoolLedger ledger, Snapshot snapshot, CancellationToken cancel)
     {
-        var waiting = await reader.WaitingAsync(cancel).ToDictionaryAsync(row => row.Id, cancellationToken: cancel);
+        var waiting = await ledger.WaitingAsync(cancel).ToDictionaryAsync(row => row.Id, cancellationToken: cancel);
         var hit = new List<RepairCandidate>();
 
         // Sites seldom fail, so finding their chains by a scan beats an index row for every instance of every commit.
         if (snapshot.Head.RecheckSeq > 0)
         {
-            await foreach (var row in reader.PlacementRowsAsync(withEnded: false, cancel))
+            await foreach (var row in ledger.LiveAsync(cancel))
             {
                 if (RepairPlanner.IsHit(snapshot.Pool, row.Placement))
                 {
@@ -40,7 +41,7 @@ internal sealed record RepairList(Queue<RepairCandidate> Untried, Queue<RepairCa
         }
 
         var isTried = waiting.Values.ToLookup(row => row.LastTry?.StillHolds(snapshot) == true);
-        var retries = (await LoadAsync(reader, isTried[false], cancel)).OrderBy(chain => Urgency(snapshot.Pool, chain)).ToList();
+        var retries = (await LoadAsync(ledger, isTried[false], cancel)).OrderBy(chain => Urgency(snapshot.Pool, chain)).ToList();
         var untried = hit.Concat(retries.Take(MostRetriesFirst))
             .OrderBy(chain => Urgency(snapshot.Pool, chain))
             .Concat(retries.Skip(MostRetriesFirst));
@@ -54,22 +55,22 @@ internal sealed record RepairList(Queue<RepairCandidate> Untried, Queue<RepairCa
 
     /// <summary>A few of the stopped chains that have been tried, but not in the room that there is now.</summary>
     public static async Task<Queue<RepairCandidate>> ReadStoppedAsync(
-        PoolReader reader,
+        IPoolLedger ledger,
         Snapshot snapshot,
         CancellationToken cancel
     )
     {
-        var stopped = await reader
+        var stopped = await ledger
             .WaitingAsync(cancel)
             .Where(row => row.LastTry is { IsStopped: true } last && !last.StillHolds(snapshot))
             .OrderBy(row => row.LastTry!.Commit)
             .Take(ReadsAtOnce)
             .ToListAsync(cancel);
-        return new(await LoadAsync(reader, stopped, cancel));
+        return new(await LoadAsync(ledger, stopped, cancel));
     }
 
     private static async Task<List<RepairCandidate>> LoadAsync(
-        PoolReader reader,
+        IPoolLedger ledger,
         IEnumerable<WaitingRow> waiting,
         CancellationToken cancel
     )
@@ -77,7 +78,7 @@ internal sealed record RepairList(Queue<RepairCandidate> Untried, Queue<RepairCa
         var chains = new List<RepairCandidate>();
         foreach (var rows in waiting.Chunk(ReadsAtOnce))
         {
-            var placements = await Task.WhenAll(rows.Select(row => reader.ReadablePlacementAsync(row.Id, cancel)));
+            var placements = await Task.WhenAll(rows.Select(row => ledger.ReadablePlacementAsync(row.Id, cancel)));
             chains.AddRange(rows.Zip(placements, (row, placement) => new RepairCandidate(row.Id, row, placement)));
         }
 

@@ -1,4 +1,3 @@
-using Azure.Data.Tables;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
@@ -19,17 +18,13 @@ internal sealed record RepairCount(int Restored, int Degraded, bool LeftHardChai
 /// and lists again when the pool changes under it. Each step is planned on a thread of its own, outside the ledger, and its
 /// outcome is stored at once. The head's markers are cleared last, so a turn may be cut short anywhere, and turns may overlap.
 /// </summary>
-internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider time, Announce announce)
+internal sealed class RepairTurn(IPoolLedger ledger, TimeProvider time, Announce announce)
 {
-    /// <summary>A transaction holds this many even of the largest waiting rows.</summary>
-    private const int TriesATransaction = 50;
-
     /// <summary>
     /// A process searches for one hard chain at a time, whatever its pool, which leaves the other cores to requests.
     /// </summary>
     private static readonly SemaphoreSlim HardSearch = new(1);
 
-    private readonly PoolReader _reader = ledger.Reader(pool);
     private readonly StepPlanner _planner = new(time);
     private readonly Dictionary<string, Status> _changed = [];
 
@@ -49,11 +44,11 @@ internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider t
         {
             if (listed.Head.PendingDomainState is not null)
             {
-                await DomainSetting.FinishAsync(ledger, pool, cancel);
+                await DomainSetting.FinishAsync(ledger, cancel);
                 continue;
             }
 
-            var list = await RepairList.ReadAsync(_reader, listed, cancel);
+            var list = await RepairList.ReadAsync(ledger, listed, cancel);
             list = list with { Hard = new(list.Hard.Where(chain => !_strays.Contains(chain.Id))) };
             _startedAt ??= time.GetTimestamp();
             _roomOfferedSeq = listed.Head.RetrySeq;
@@ -110,7 +105,7 @@ internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider t
             }
 
             retrySeq = now.Head.RetrySeq;
-            if (await _reader.ReadablePlacementAsync(chain.Id, cancel) is not { Placement.IsWaiting: true } row)
+            if (await ledger.ReadablePlacementAsync(chain.Id, cancel) is not { Placement.IsWaiting: true } row)
             {
                 _strays.Add(chain.Id);
                 continue;
@@ -127,7 +122,7 @@ internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider t
     {
         var isRoomNew = now.Head.RetrySeq > _roomOfferedSeq;
         _roomOfferedSeq = now.Head.RetrySeq;
-        if (!isRoomNew || await RepairList.ReadStoppedAsync(_reader, now, cancel) is not { Count: > 0 } stopped)
+        if (!isRoomNew || await RepairList.ReadStoppedAsync(ledger, now, cancel) is not { Count: > 0 } stopped)
         {
             return now;
         }
@@ -168,17 +163,14 @@ internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider t
 
         var tries = step.Where(repair => repair is { Repaired: null, Chain.Waiting: not null })
             .Select(repair => repair.Chain.Waiting! with { LastTry = repair.LastTry });
-        foreach (var rows in tries.Chunk(TriesATransaction))
-        {
-            await RecordTriesAsync(rows, cancel);
-        }
+        await ledger.RecordTriesAsync(tries, cancel);
     }
 
     private async Task<Status?> CommitAsync(PlannedRepair repair, CancellationToken cancel)
     {
         try
         {
-            var committed = await ledger.RunAsync(pool, repair.ToOperation(), cancel);
+            var committed = await ledger.RunAsync(repair.ToOperation(), cancel);
             if (committed.Owed is { } owed)
             {
                 await announce(owed);
@@ -193,32 +185,10 @@ internal sealed class RepairTurn(TableLedger ledger, string pool, TimeProvider t
         }
     }
 
-    /// <summary>
-    /// A try that changed nothing is written past the ledger, so that it makes no request's commit conflict. A row that has
-    /// changed since it was listed is left as it is.
-    /// </summary>
-    private async Task RecordTriesAsync(WaitingRow[] rows, CancellationToken cancel)
-    {
-        var writes = rows.Select(row => TableActions.Write(row.ToRow(_reader.Partition), row.ETag)).ToList();
-        while (writes.Count > 0)
-        {
-            try
-            {
-                await ledger.Table.SubmitTransactionAsync(writes, cancel);
-                return;
-            }
-            catch (TableTransactionFailedException error) when (StorageErrors.IsConflict(error))
-            {
-                writes.RemoveAt(error.FailedTransactionActionIndex ?? 0);
-            }
-        }
-    }
-
     private Task ClearMarkersAsync(long recheckSeq, long retrySeq, CancellationToken cancel) =>
         recheckSeq == 0 && retrySeq == 0
             ? Task.CompletedTask
-            : ledger.ChangeAsync(pool, _ => new Change.Repaired(recheckSeq, retrySeq), cancel);
+            : ledger.ChangeAsync(_ => new Change.Repaired(recheckSeq, retrySeq), cancel);
 
-    private async Task<Snapshot?> SnapshotAsync(CancellationToken cancel) =>
-        (await ledger.ReadAsync(pool, null, cancel)).Snapshot;
+    private Task<Snapshot?> SnapshotAsync(CancellationToken cancel) => ledger.ChangeAsync(_ => null, cancel);
 }

@@ -1,51 +1,55 @@
 using Azure.Data.Tables;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
-using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Reports;
 
-/// <summary>Reads and writes the sites' <see cref="ReportRow"/>s, each under its own ETag.</summary>
-internal sealed class ReportBook(StorageAccount storage, TimeProvider time, Action<DamagedRow> onDamage)
+/// <summary>Reads and writes the sites' <see cref="ReportRow"/>s, each under its own ETag, and each pool's <see cref="Hearing"/>.</summary>
+internal sealed class ReportBook(StorageAccount storage, Action<DamagedRow> onDamage)
 {
     public IAsyncEnumerable<ReportRow> AllAsync(string pool, CancellationToken cancel) =>
         RowsAsync(pool, cancel).Select(row => ReportRow.From(row, onDamage)).OfType<ReportRow>();
 
-    /// <summary>Takes a report in.</summary>
-    /// <param name="queuedAt">When it was queued.</param>
-    /// <param name="inLedger">The ledger's verdict, to start from where the site's row is lost.</param>
-    /// <returns>The row afterwards.</returns>
-    public async Task<ReportRow> RecordAsync(
-        string pool,
-        SiteReport report,
-        DateTime queuedAt,
-        Verdict? inLedger,
+    /// <summary>Changes a site's row, whatever other hosts do to it meanwhile.</summary>
+    public async Task<(ReportRow Before, ReportRow After)> ChangeAsync(
+        Pool pool,
+        string site,
+        Func<ReportRow, ReportRow> change,
         CancellationToken cancel
     )
     {
         while (true)
         {
-            var stored = await storage.Table.FindAsync(Keys.Reports(pool), Keys.Encode(report.Site), cancel);
-            var before = (stored is null ? null : ReportRow.From(stored, onDamage)) ?? new(report.Site) { Verdict = inLedger };
-            if (before.After(report, queuedAt, time.Now()) is not { } after)
+            var stored = await storage.Table.FindAsync(Keys.Reports(pool.Name), Keys.Encode(site), cancel);
+            var before = (stored is null ? null : ReportRow.From(stored, onDamage)) ?? ReportRow.Unheard(pool, site);
+            var after = change(before);
+            if (after == before || await storage.Table.TryWriteAsync(after.ToRow(pool.Name), stored?.ETag, cancel) is not null)
             {
-                return before;
-            }
-
-            if (await storage.Table.TryWriteAsync(after.ToRow(pool), stored?.ETag, cancel) is not null)
-            {
-                return after;
+                return (before, after);
             }
         }
     }
 
-    /// <returns>The row as silenced, or as it was where a report has come meanwhile.</returns>
-    public async Task<ReportRow> SilenceAsync(string pool, ReportRow row, CancellationToken cancel) =>
-        row.Silenced(time.Now()) is var silenced
-        && await storage.Table.TryWriteAsync(silenced.ToRow(pool), row.ETag, cancel) is not null
-            ? silenced
-            : row;
+    public Task WithdrawAsync(Pool pool, string site, DateTime now, CancellationToken cancel) =>
+        ChangeAsync(pool, site, row => row.Withdrawn(now), cancel);
+
+    /// <summary>By site, a sentence on the report that contradicts its state and did not count.</summary>
+    public async Task<Dictionary<string, string>> OvertakenAsync(string pool, CancellationToken cancel) =>
+        await AllAsync(pool, cancel)
+            .Where(row => row.Overtaken is not null)
+            .ToDictionaryAsync(row => row.Site, row => row.Overtaken!.Explain(row.Site), cancellationToken: cancel);
+
+    /// <returns>The new row, or the one that was read where a report has come meanwhile.</returns>
+    public async Task<ReportRow> ReplaceAsync(string pool, ReportRow read, ReportRow next, CancellationToken cancel) =>
+        next != read && await storage.Table.TryWriteAsync(next.ToRow(pool), read.ETag, cancel) is not null ? next : read;
+
+    /// <returns>Null where there is none, or it cannot be read.</returns>
+    public async Task<Hearing?> HearingAsync(string pool, CancellationToken cancel) =>
+        (await storage.Table.FindAsync(Keys.Listening, Keys.Encode(pool), cancel))?.DataAs<Hearing>();
+
+    public Task PutHearingAsync(string pool, Hearing hearing, CancellationToken cancel) =>
+        storage.Table.PutAsync(new TableEntity(Keys.Listening, Keys.Encode(pool)).WithData(Json.Write(hearing)), cancel);
 
     /// <summary>For sites that are removed or new, so that none inherits the reports of an earlier one of its name.</summary>
     public async Task ForgetAsync(string pool, IReadOnlyList<string> sites, CancellationToken cancel)

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Text.Json.Serialization;
 using Azure;
 using Azure.Data.Tables;
@@ -8,48 +7,37 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Reports;
 
-/// <summary>A report's place in time.</summary>
-/// <param name="IsExact">False where it is known only to the second, as a queue's times are.</param>
-internal sealed record Moment(DateTime At, bool IsExact)
-{
-    public int CompareTo(Moment other) =>
-        IsExact && other.IsExact
-            ? At.CompareTo(other.At)
-            : (At.Ticks / TimeSpan.TicksPerSecond).CompareTo(other.At.Ticks / TimeSpan.TicksPerSecond);
-}
-
-/// <summary>The last event of one of a device's connections.</summary>
-internal sealed record ConnectionState(string Sequence, bool IsDown);
-
 /// <summary>
 /// What one site's reports have said. It lies outside the ledger, so a heartbeat makes no commit. The ledger follows its
 /// <see cref="Verdict"/>.
 /// </summary>
-internal sealed record ReportRow([property: JsonRequired] string Site)
+internal sealed partial record ReportRow([property: JsonRequired] string Site)
 {
-    /// <summary>A clock may run this far ahead. A later time would block every report until then, so it is not believed.</summary>
-    private static readonly TimeSpan MostAhead = TimeSpan.FromMinutes(5);
-
     /// <summary>Null until the site is first reported down.</summary>
     public Verdict? Verdict { get; init; }
 
-    /// <summary>When the last report that counted was queued.</summary>
+    /// <summary>When the last report that bore out its state was queued. Unset while the site is not monitored.</summary>
     public DateTime HeardAt { get; init; }
 
-    /// <summary>The time of the latest report of either kind.</summary>
-    public Moment? Latest { get; init; }
+    /// <summary>Null until it has reported twice while silence counts.</summary>
+    public Heartbeats? Heartbeats { get; init; }
 
-    /// <summary>The time of the latest plain one. Among themselves, events go by their sequence numbers.</summary>
-    public Moment? LatestPlain { get; init; }
-
-    /// <summary>By module.</summary>
-    public ImmutableDictionary<string, ConnectionState> Connections { get; init; } =
-        ImmutableDictionary<string, ConnectionState>.Empty;
+    /// <summary>Null again once a report counts.</summary>
+    public OvertakenReport? Overtaken { get; init; }
 
     [JsonIgnore]
     public ETag? ETag { get; init; }
 
-    private bool IsDown => Verdict is { IsDown: true };
+    [JsonIgnore]
+    public bool IsMonitored => HeardAt != default;
+
+    [JsonIgnore]
+    public bool IsDown => Verdict is { IsDown: true };
+
+    [JsonIgnore]
+    public bool IsSilent => Verdict is { IsDown: true, IsSilence: true };
+
+    private bool IsReportedDown => IsDown && !IsSilent;
 
     /// <summary>A row that cannot be read is reported, and counts as having heard nothing.</summary>
     public static ReportRow? From(TableEntity row, Action<DamagedRow> onDamage)
@@ -63,43 +51,62 @@ internal sealed record ReportRow([property: JsonRequired] string Site)
         return null;
     }
 
+    /// <summary>For a site whose row is lost, or that has none yet.</summary>
+    public static ReportRow Unheard(Pool pool, string site) => new(site) { Verdict = pool.Standings.GetValueOrDefault(site)?.Report };
+
     public TableEntity ToRow(string pool) => new TableEntity(Keys.Reports(pool), Keys.Encode(Site)).WithData(Json.Write(this));
 
-    /// <returns>Null where the report is a repeat, or has been overtaken.</returns>
-    public ReportRow? After(SiteReport report, DateTime queuedAt, DateTime now)
+    /// <returns>An equal row where the report changes nothing.</returns>
+    public ReportRow After(SiteReport report, DateTime queuedAt, DateTime now, Automation settings)
     {
-        var moment =
-            report.At is { } at && at <= queuedAt + MostAhead ? new Moment(at, IsExact: true) : new(queuedAt, IsExact: false);
-        var order = (report.Connection is null ? Latest : LatestPlain) is { } last ? moment.CompareTo(last) : 1;
-        if (order < 0 || (order == 0 && IsDown && !report.IsDown))
+        if (Verdict is { IsWithdrawn: true } && queuedAt <= Verdict.Since)
         {
-            return null;
+            return this;
         }
 
-        var heard = this with
+        var moment = Moment.Of(report, queuedAt);
+        if (InOrder(report, moment) is var (row, isDown))
         {
-            HeardAt = queuedAt > HeardAt ? queuedAt : HeardAt,
-            Latest = Latest?.At > moment.At ? Latest : moment,
-        };
-        if (report.Connection is not var (module, sequence))
-        {
-            return order == 0 && moment.IsExact && report.IsDown == IsDown
-                ? null
-                : (heard with { LatestPlain = moment }).Saying(report.IsDown, now);
+            return (row with { Overtaken = null }).Heard(queuedAt, settings).Saying(isDown, queuedAt, now);
         }
 
-        // A device is down once none of its connections is left. Losing one never brings it back up.
-        var connections = Connections.SetItem(module, new(sequence, report.IsDown));
-        var isDown = report.IsDown && (IsDown || connections.Values.All(connection => connection.IsDown));
-        return string.CompareOrdinal(sequence, Connections.GetValueOrDefault(module)?.Sequence) <= 0
-            ? null
-            : (heard with { Connections = connections }).Saying(isDown, now);
+        // Whatever its date, a report that agrees with the last one shows that the site is not silent.
+        if (report.IsDown == IsReportedDown)
+        {
+            return queuedAt > HeardAt ? Heard(queuedAt, settings).Saying(report.IsDown, queuedAt, now) : this;
+        }
+
+        return report.IsDown == IsDown ? this : this with { Overtaken = new(report.IsDown, moment.At, queuedAt, Latest?.At) };
     }
 
     public ReportRow Silenced(DateTime now) => this with { Verdict = new(IsDown: true, Later(now), IsSilence: true) };
 
-    private ReportRow Saying(bool isDown, DateTime now) =>
-        isDown == IsDown ? this : this with { Verdict = new(isDown, Later(now)) };
+    /// <summary>The row of a site that is no longer monitored. Only a report that is queued after this starts that again.</summary>
+    public ReportRow Withdrawn(DateTime now) =>
+        new(Site) { ETag = ETag, Verdict = new(IsDown: false, Later(now)) { IsWithdrawn = true } };
+
+    private ReportRow Heard(DateTime queuedAt, Automation settings)
+    {
+        if (queuedAt <= HeardAt)
+        {
+            return this;
+        }
+
+        var beats = IsMonitored && settings.SilenceSeconds > 0 ? Heartbeats ?? Heartbeats.Steady : null;
+        return this with { HeardAt = queuedAt, Heartbeats = beats?.After(queuedAt - HeardAt, queuedAt, settings) };
+    }
+
+    private ReportRow Saying(bool isDown, DateTime queuedAt, DateTime now)
+    {
+        if (isDown && IsSilent)
+        {
+            // Its grace goes on, and is now the report's.
+            return this with { Verdict = new(IsDown: true, Verdict!.Since.AddMilliseconds(1)) { QueuedAt = queuedAt } };
+        }
+
+        var isNews = isDown != IsDown || Verdict is { IsWithdrawn: true };
+        return isNews ? this with { Verdict = new(isDown, Later(now)) { QueuedAt = queuedAt } } : this;
+    }
 
     /// <summary>Another host's clock may be ahead of this one's.</summary>
     private DateTime Later(DateTime now) => Verdict?.Since >= now ? Verdict.Since.AddMilliseconds(1) : now;

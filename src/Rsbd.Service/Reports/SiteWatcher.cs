@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Deciding;
+using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Settings;
@@ -7,7 +8,7 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Reports;
 
-/// <summary>Commits what <see cref="Watch"/> decides: for a report as it comes, and for a pool's timers at a wake-up.</summary>
+/// <summary>Commits what <see cref="Watch"/> decides for a report as it comes, and what a <see cref="Look"/> does at a wake-up.</summary>
 internal sealed partial class SiteWatcher(
     StorageAccount storage,
     TableLedger ledger,
@@ -16,51 +17,35 @@ internal sealed partial class SiteWatcher(
     ILogger logger
 )
 {
-    /// <summary>A report that a host has taken from the queue cannot be seen there, and gets this long to be recorded.</summary>
-    private static readonly TimeSpan SettleTime = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan SettlePause = TimeSpan.FromMilliseconds(250);
+    private readonly QueueLookout _reports = new(storage, time, StorageNames.Sites);
 
     /// <returns>The pool afterwards.</returns>
     public Task<Snapshot?> FollowAsync(string pool, IReadOnlyList<ReportRow> rows, CancellationToken cancel) =>
-        CommitAllAsync(pool, snapshot => Watch.Follow(snapshot, rows, time.Now()), cancel);
+        CommitAllAsync(pool, present => Watch.Follow(present, rows, time.Now()), cancel);
 
-    /// <summary>Counts silent sites as down, and ends the graces and recoveries that are over.</summary>
+    /// <summary>Takes a <see cref="Look"/>, where the pool needs one.</summary>
     /// <returns>When to do so again, or null where no timer runs.</returns>
-    public async Task<DateTime?> TendAsync(string pool, CancellationToken cancel)
+    public async Task<DateTime?> TendAsync(string name, CancellationToken cancel)
     {
-        if (await FollowAsync(pool, [], cancel) is not { } snapshot)
+        if (await FollowAsync(name, [], cancel) is not { Pool: var pool })
         {
             return null;
         }
 
-        Remind(snapshot.Pool);
-        var now = time.Now();
-        var silence = TimeSpan.FromSeconds(snapshot.Head.Settings.Automation.SilenceSeconds);
-        var known = silence > TimeSpan.Zero ? await book.AllAsync(pool, cancel).ToListAsync(cancel) : [];
-
-        // A crash may have kept a site's silence from the ledger.
-        snapshot = known.Count == 0 ? snapshot : await FollowAsync(pool, known, cancel) ?? snapshot;
-        var heard = known.FindAll(row => row.Verdict is not { IsDown: true } && snapshot.Pool.Sites.Find(row.Site) is not null);
-        var listeningSince = heard.Count > 0 ? await OwnUptime.LookAsync(storage.Table, pool, silence, now, cancel) : now;
-        DateTime? SilentAt(ReportRow row) =>
-            silence == TimeSpan.Zero || row.Verdict is { IsDown: true }
-                ? null
-                : (row.HeardAt > listeningSince ? row.HeardAt : listeningSince) + silence;
-
-        if (Watch.NextDue(snapshot) <= now || heard.Exists(row => SilentAt(row) <= now))
+        Remind(pool);
+        if (!Look.IsNeeded(pool))
         {
-            var dueBy = await HandledUntilAsync(now, cancel);
-            var rows = await book.AllAsync(pool, cancel).ToListAsync(cancel);
-            var judged = await Task.WhenAll(
-                rows.Select(row => SilentAt(row) <= dueBy ? book.SilenceAsync(pool, row, cancel) : Task.FromResult(row))
-            );
-            await FollowAsync(pool, judged, cancel);
-            snapshot = await CommitAllAsync(pool, present => Watch.Expire(present, dueBy, time.Now()), cancel) ?? snapshot;
-            heard = [.. judged.Where(row => SilentAt(row) is not null && snapshot.Pool.Sites.Find(row.Site) is not null)];
+            return null;
         }
 
-        var nextLook = heard.Count > 0 ? now + OwnUptime.Interval(silence) : (DateTime?)null;
-        return heard.Select(SilentAt).Append(nextLook).Append(Watch.NextDue(snapshot)).Min();
+        var last = await book.HearingAsync(name, cancel);
+        var sight = await _reports.LookAsync(cancel);
+        var rows = await book.AllAsync(name, cancel).ToListAsync(cancel);
+        var look = new Look(pool, rows, last, sight);
+        await book.PutHearingAsync(name, look.Hearing, cancel);
+        var judged = await Task.WhenAll(rows.Select(row => book.ReplaceAsync(name, row, look.Judge(row), cancel)));
+        var after = await CommitAllAsync(name, present => look.NextChange(present, judged), cancel);
+        return after is null ? null : look.NextAt(after.Pool, judged);
     }
 
     /// <summary>Logs a mass disconnection that still stands, so that its alert does not rest on one line.</summary>
@@ -68,33 +53,21 @@ internal sealed partial class SiteWatcher(
     {
         if (pool.IsMassDisconnection)
         {
-            LogMassDisconnection(pool.ReportedDown, pool.Sites.Count, pool.Name);
+            var (down, witnesses) = MassDisconnection.Count(pool, pool.Latch!.Since);
+            LogMassDisconnection(down, witnesses, pool.Name, pool.Latch.IsMute ? " Most heartbeats have stayed away." : "");
         }
-    }
-
-    /// <summary>The time before which every queued report has been handled. No timer may end past it.</summary>
-    private async Task<DateTime> HandledUntilAsync(DateTime now, CancellationToken cancel)
-    {
-        var oldest = await storage.OldestAsync(StorageNames.Sites, cancel);
-        var start = time.GetTimestamp();
-        while (time.GetElapsedTime(start) < SettleTime && await storage.CountAsync(StorageNames.Sites, cancel) > 0)
-        {
-            await Task.Delay(SettlePause, time, cancel);
-        }
-
-        return oldest < now ? oldest.Value : now;
     }
 
     private async Task<Snapshot?> CommitAllAsync(
         string pool,
-        Func<Snapshot, Change.PutStandings?> decide,
+        Func<Pool, Change.PutStandings?> decide,
         CancellationToken cancel
     )
     {
         while (true)
         {
             Change.PutStandings? made = null;
-            var before = await ledger.ChangeAsync(pool, snapshot => made = decide(snapshot), cancel);
+            var before = await ledger.ChangeAsync(pool, snapshot => made = decide(snapshot.Pool), cancel);
             if (before is null || made is null)
             {
                 return before;
@@ -111,9 +84,9 @@ internal sealed partial class SiteWatcher(
             LogSite(site, before.Name, standing.Report is { IsDown: true } ? "down" : "up", standing.State);
         }
 
-        if (made.Latch is { IsOn: true })
+        if (made.Latch is { IsOn: true } && before.Latch is not { IsOn: true })
         {
-            Remind(before with { Standings = before.Standings.SetItems(made.Standings) });
+            Remind(before with { Standings = before.Standings.SetItems(made.Standings), Latch = made.Latch });
         }
     }
 
@@ -122,8 +95,8 @@ internal sealed partial class SiteWatcher(
 
     [LoggerMessage(
         LogLevel.Error,
-        "Mass disconnection: {Down} of the {Sites} sites of pool {Pool} are reported down, so reports take no more down",
+        "Mass disconnection: {Down} of the {Sites} sites of pool {Pool} are reported down, so reports take no more down.{Heartbeats}",
         EventName = "MassDisconnection"
     )]
-    private partial void LogMassDisconnection(int down, int sites, string pool);
+    private partial void LogMassDisconnection(int down, int sites, string pool, string heartbeats);
 }

@@ -1,46 +1,63 @@
 using Rsbd.Core;
-using Rsbd.Service.Format;
+using Rsbd.Service.Deciding;
 using Rsbd.Service.Ledger;
 
 namespace Rsbd.Service.Reports;
 
-/// <summary>What reports and time do to a pool's sites. It is pure, and each change that it gives fits one transaction.</summary>
+/// <summary>
+/// What verdicts and time do to a pool's <see cref="Standing"/>s. It is pure, and each change that it gives fits one transaction.
+/// </summary>
 internal static class Watch
 {
-    /// <summary>Brings the ledger up to these verdicts, and its latch in line with how many sites are reported down.</summary>
-    public static Change.PutStandings? Follow(Snapshot snapshot, IEnumerable<ReportRow> rows, DateTime now)
+    /// <summary>Brings the ledger up to these verdicts, and its latch in line with them.</summary>
+    /// <param name="isMute">Whether most heartbeats have stayed away, where the caller has all of the pool's rows to tell by.</param>
+    public static Change.PutStandings? Follow(Pool pool, IEnumerable<ReportRow> rows, DateTime now, bool? isMute = null)
     {
-        var (head, pool) = snapshot;
-        var changed = (
-            from row in rows
-            let site = pool.Sites.Find(row.Site)
-            where site is not null && pool.StandingOf(site).Told(row.Verdict) != pool.StandingOf(site)
-            select KeyValuePair.Create(site.Id, pool.StandingOf(site).Told(row.Verdict))
-        )
-            .Take(Limits.MaxPlanSites)
-            .ToDictionary();
-        var isHeld = (pool with { Standings = pool.Standings.SetItems(changed) }).IsMassDisconnection;
-        var latch = isHeld == (head.Latch?.IsOn ?? false) ? null : new MassDisconnectionLatch(isHeld, now);
-        return changed.Count == 0 && latch is null ? null : new(changed, latch);
+        var changed = new Dictionary<string, Standing>();
+        foreach (var row in rows)
+        {
+            if (changed.Count < Limits.MaxPlanSites && pool.Sites.Find(row.Site) is { } site && pool.StandingOf(site).IsNews(row.Verdict))
+            {
+                changed[site.Id] = pool.StandingOf(site).Told(row.Verdict!, pool.Settings.Automation);
+            }
+        }
+
+        var after = changed.Count == 0 ? pool : pool with { Standings = pool.Standings.SetItems(changed) };
+        var latch = MassDisconnection.LatchFor(after, isMute ?? pool.Latch?.IsMute ?? false, now);
+        return changed.Count == 0 && latch == pool.Latch ? null : new(changed, latch);
     }
 
-    /// <summary>Takes down the sites whose grace, and brings back those whose recovery, ended by a time.</summary>
-    public static Change.PutStandings? Expire(Snapshot snapshot, DateTime dueBy, DateTime now) =>
-        Timers(snapshot)
-            .Where(timer => timer.At <= dueBy)
-            .Take(Limits.MaxPlanSites)
-            .ToDictionary(timer => timer.Site, timer => snapshot.Pool.Standings[timer.Site].Overdue(now))
-            is { Count: > 0 } changed
-            ? new(changed)
-            : null;
-
-    public static DateTime? NextDue(Snapshot snapshot) => Timers(snapshot).Min(timer => timer.At);
-
-    private static IEnumerable<(string Site, DateTime? At)> Timers(Snapshot snapshot)
+    /// <summary>Takes down and brings back the sites whose timers ended by a time.</summary>
+    /// <param name="backAt">No grace counts from before this.</param>
+    public static Change.PutStandings? EndTimers(Pool pool, DateTime backAt, DateTime dueBy, DateTime now)
     {
-        var (head, pool) = snapshot;
-        DateTime? graceFrom =
-            head.Latch is { IsOn: true } || pool.IsMassDisconnection ? null : head.Latch?.Since ?? DateTime.MinValue;
-        return pool.Standings.Select(site => (site.Key, site.Value.DueAt(pool.Settings.Automation, graceFrom)));
+        var graceFrom = GraceFrom(pool, backAt);
+        var changed = pool
+            .Standings.Where(site => site.Value.DueAt(pool.Settings.Automation, graceFrom) <= dueBy)
+            .Take(Limits.MaxPlanSites)
+            .ToDictionary(site => site.Key, site => site.Value.Overdue(pool.Settings.Automation, graceFrom ?? backAt, now));
+        return changed.Count > 0 ? new(changed) : null;
     }
+
+    /// <summary>When the first timer of these sites ends.</summary>
+    public static DateTime? NextDue(Pool pool, IEnumerable<Standing> standings, DateTime backAt = default)
+    {
+        var graceFrom = GraceFrom(pool, backAt);
+        return standings.Min(standing => standing.DueAt(pool.Settings.Automation, graceFrom));
+    }
+
+    /// <summary>When the pool needs a <see cref="Look"/>, for a caller that has just taken a report in.</summary>
+    public static DateTime? NextLook(Pool pool, DateTime now)
+    {
+        var silence = pool.Settings.Automation.Silence;
+        return new[] { NextDue(pool, pool.Standings.Values), silence > TimeSpan.Zero ? now + Hearing.BetweenLooks(silence) : null }.Min();
+    }
+
+    private static DateTime? GraceFrom(Pool pool, DateTime backAt) =>
+        pool.Latch switch
+        {
+            { IsOn: true } => null,
+            { Since: var lifted } when lifted > backAt => lifted,
+            _ => backAt,
+        };
 }

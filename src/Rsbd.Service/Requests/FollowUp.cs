@@ -28,7 +28,7 @@ internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry out
             await outageRetry.RunAsync(() => wakeUps.WakeNowAsync(pool, cancel), cancel);
         }
 
-        if (NextDue(request, committed) is { } due)
+        if (NextDue(request, committed, time.Now()) is { } due)
         {
             await outageRetry.RunAsync(() => wakeUps.WakeByAsync(pool, due, cancel), cancel);
         }
@@ -39,7 +39,7 @@ internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry out
     /// that died before this point.
     /// A lease is taken from the answer, which a repeat has too.
     /// </summary>
-    private DateTime? NextDue(Request request, Committed<Result> committed)
+    public static DateTime? NextDue(Request request, Committed<Result> committed, DateTime now)
     {
         var mayHideWork =
             !committed.MadeChange
@@ -47,6 +47,6 @@ internal sealed class FollowUp(NewsSender news, WakeUps wakeUps, OutageRetry out
                 request.Action == RequestAction.Update
                 || (request.Action != RequestAction.Place && committed.Answer.Status is Status.Released or Status.Expired)
             );
-        return mayHideWork ? time.Now() + AfterRepeat : committed.Answer.ExpiresAt + Expiry.Grace;
+        return mayHideWork ? now + AfterRepeat : committed.Answer.ExpiresAt + Leases.Margin;
     }
 }

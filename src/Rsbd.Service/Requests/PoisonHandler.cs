@@ -50,7 +50,7 @@ internal sealed partial class PoisonHandler(
     {
         if (
             await outageRetry.RunAsync(() => kept.FindAsync(messageId, cancel), cancel) is { Request: { } request } again
-            && await requests.TryHandleAsync(request, messageId, again.KeptAt, cancel)
+            && await requests.TryHandleAsync(request, messageId, again.KeptAt, waits: 1, cancel)
         )
         {
             await outageRetry.RunAsync(() => kept.DropAsync(messageId, cancel), cancel);

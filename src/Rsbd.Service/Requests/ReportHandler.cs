@@ -27,17 +27,8 @@ internal sealed partial class ReportHandler(
 {
     public async Task HandleAsync(QueueMessage message, CancellationToken cancel)
     {
-        List<SiteReport> reports;
-        try
-        {
-            reports = ReportDecoder.Decode(message.Body.ToString());
-        }
-        catch (UnreadableException error)
-        {
-            LogDropped(message.MessageId, error.Message);
-            return;
-        }
-
+        var (reports, faults) = ReportDecoder.Decode(message.Body.ToString());
+        faults.ForEach(fault => LogDropped(message.MessageId, fault));
         var queuedAt = message.InsertedOn?.UtcDateTime ?? time.Now();
         foreach (var report in reports)
         {
@@ -66,14 +57,19 @@ internal sealed partial class ReportHandler(
         }
 
         var commit = snapshot.Head.Seq;
-        var row = await book.RecordAsync(
-            pool,
-            report,
-            queuedAt,
-            snapshot.Pool.Standings.GetValueOrDefault(report.Site)?.Report,
+        var settings = snapshot.Head.Settings.Automation;
+        var (before, row) = await book.ChangeAsync(
+            snapshot.Pool,
+            report.Site,
+            stored => stored.After(report, queuedAt, time.Now(), settings),
             cancel
         );
-        snapshot = Watch.Follow(snapshot, [row], time.Now()) is null ? snapshot : await watcher.FollowAsync(pool, [row], cancel);
+        if (row.Overtaken is { } overtaken && overtaken != before.Overtaken)
+        {
+            LogOvertaken(Names.Printable(pool), overtaken.Explain(report.Site));
+        }
+
+        snapshot = Watch.Follow(snapshot.Pool, [row], time.Now()) is null ? snapshot : await watcher.FollowAsync(pool, [row], cancel);
         if (snapshot is { Head.AsksForRepairs: true } && snapshot.Head.Seq > commit)
         {
             await wakeUps.WakeNowAsync(pool, cancel);
@@ -87,17 +83,11 @@ internal sealed partial class ReportHandler(
         return true;
     }
 
-    private DateTime? NextWakeUp(Snapshot snapshot)
-    {
-        var silence = TimeSpan.FromSeconds(snapshot.Head.Settings.Automation.SilenceSeconds);
-        DateTime?[] times =
-        [
-            Watch.NextDue(snapshot),
-            snapshot.Head.AsksForRepairs ? time.Now() : null,
-            silence > TimeSpan.Zero ? time.Now() + OwnUptime.Interval(silence) : null,
-        ];
-        return times.Min();
-    }
+    private DateTime? NextWakeUp(Snapshot snapshot) =>
+        snapshot.Head.AsksForRepairs ? time.Now() : Watch.NextLook(snapshot.Pool, time.Now());
+
+    [LoggerMessage(LogLevel.Warning, "Report overtaken in pool {Pool}: {Explanation}", EventName = "ReportOvertaken")]
+    private partial void LogOvertaken(string pool, string explanation);
 
     [LoggerMessage(
         LogLevel.Warning,

@@ -31,14 +31,18 @@ internal sealed class RequestDecider(TableLedger ledger, GatewayRegister gateway
         return new(earlier ?? Result.Refusing(request, ReasonCodes.BadRequest, unknown));
     }
 
+    /// <summary>Where another sender changes a chain, the answer goes to that sender, and its own gateway is owed the news.</summary>
+    public static (Result, Change?) Outcome(Request request, Placement? stored, Decision decision)
+    {
+        var (answer, next) = decision;
+        var owesResult = next?.ReplyTo != request.ReplyTo && next?.Revision != stored?.Revision;
+        return (answer, next is null ? null : new Change.Put(next, owesResult));
+    }
+
     private (Result, Change?) Decide(Pool? pool, Placement? stored, Request request, DateTime sentAt)
     {
         Decision With(double effort) => Decisions.Decide(pool, stored, request, sentAt, time.Now(), effort);
 
-        var (answer, next) = pool is null ? With(Effort.Full) : allowance.Spend(pool.Name, With);
-
-        // Where another sender changed it, the answer goes to that sender, and its own gateway is owed the news.
-        var owesResult = next?.ReplyTo != request.ReplyTo && next?.Revision != stored?.Revision;
-        return (answer, next is null ? null : new Change.Put(next, owesResult));
+        return Outcome(request, stored, pool is null ? With(Effort.Full) : allowance.Spend(pool.Name, With));
     }
 }

@@ -119,12 +119,14 @@ internal sealed class StorageAccount
         }
     }
 
-    /// <returns>When the first message that no host has taken was queued, or null where there is none.</returns>
+    /// <returns>
+    /// When the oldest message that no host has taken was queued, or null where there is none. A queue keeps its order only roughly.
+    /// </returns>
     public async Task<DateTime?> OldestAsync(string queue, CancellationToken cancel)
     {
         try
         {
-            return (await Queue(queue).PeekMessagesAsync(1, cancel)).Value.FirstOrDefault()?.InsertedOn?.UtcDateTime;
+            return (await Queue(queue).PeekMessagesAsync(32, cancel)).Value.Min(message => message.InsertedOn)?.UtcDateTime;
         }
         catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
         {

@@ -1,3 +1,4 @@
+using Azure.Data.Tables;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Delivery;
 using Rsbd.Service.Format;
@@ -8,14 +9,9 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Upkeep;
 
-/// <summary>What time alone does to placements: leases end, and ended ids are forgotten.</summary>
+/// <summary>Finds the placements whose time has come, and commits what <see cref="Leases"/> makes of them.</summary>
 internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSender news, TimeProvider time)
 {
-    /// <summary>
-    /// A renewal that a host has just taken from the queue cannot be seen there, and gets this long to be committed.
-    /// </summary>
-    public static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
-
     private const int InFlight = 200;
 
     /// <summary>
@@ -28,52 +24,86 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
     private static readonly TimeSpan LookAhead = TimeSpan.FromHours(1);
     private static readonly TimeSpan TurnLength = TimeSpan.FromSeconds(10);
 
+    private readonly QueueLookout _requests = new(storage, time, StorageNames.Requests, StorageNames.Poison);
+
     /// <summary>Ends the leases that have run out, and then forgets ids, for as long as a turn lasts.</summary>
     /// <returns>
     /// When to do so again, or null where no lease is near. Forgetting is never urgent, so it waits for the sweep.
     /// </returns>
     public async Task<DateTime?> RunAsync(PoolReader reader, CancellationToken cancel)
     {
-        var dueBy = time.Now() - Grace;
+        var dueBy = time.Now() - Leases.Margin;
         var due = await reader.DueByAsync(dueBy, cancel).ToListAsync(cancel);
-        if (due.Count > 0 && await storage.OldestAsync(StorageNames.Requests, cancel) is { } queuedAt && queuedAt < dueBy)
+        if (due.Count == 0)
         {
-            // A lease that ends after that request was queued may have its renewal in the backlog.
-            dueBy = queuedAt;
+            return await NextLeaseEndAsync(reader, dueBy, cancel) + Leases.Margin;
         }
 
-        var kept = due.Exists(row => row.IsLease != false)
-            ? await new KeptRequests(storage, reader.OnDamage).ListAsync(cancel).ToListAsync(cancel)
-            : [];
-        var renewals = kept.Where(one => one.Request is { Action: RequestAction.Renew } renew && renew.Pool == reader.Pool)
-            .ToLookup(one => one.Request!.Id);
+        var leases = await LookAsync(cancel);
+        if (due.Exists(row => row.IsLease != false && row.At <= leases.EndBy))
+        {
+            leases = await WithKeptRenewalsAsync(leases, reader, cancel);
+        }
+
+        var isOver = due.ToLookup(row => row.At <= (row.IsLease == false ? leases.ForgetBy : leases.EndBy));
         var start = time.GetTimestamp();
-        foreach (var rows in due.Where(row => row.At <= dueBy).OrderBy(row => row.IsLease == false).Chunk(InFlight))
+        foreach (var rows in isOver[true].OrderBy(row => row.IsLease == false).Chunk(InFlight))
         {
             if (time.GetElapsedTime(start) > TurnLength)
             {
                 return time.Now();
             }
 
-            await Task.WhenAll(rows.Select(row => EndAsync(reader.Pool, row.Id, dueBy, renewals[row.Id], cancel)));
+            await Task.WhenAll(rows.Select(row => EndAsync(reader.Pool, row.Id, leases, null, cancel)));
         }
 
-        return await NextLeaseEndAsync(reader, dueBy, cancel) + Grace;
+        return isOver[false].Any(row => row.IsLease != false)
+            ? time.Now()
+            : await NextLeaseEndAsync(reader, dueBy, cancel) + Leases.Margin;
     }
 
-    private async Task EndAsync(string pool, string id, DateTime dueBy, IEnumerable<KeptRequest> renewals, CancellationToken cancel)
+    /// <summary>Ends the lease that a renewal came too late for, if no other request is on its way.</summary>
+    /// <param name="isQueued">Whether the renewal's own message is still on the queue of requests.</param>
+    /// <returns>False where that must be left to <see cref="RunAsync"/>.</returns>
+    public async Task<bool> TryEndAsync(Request late, DateTime sentAt, bool isQueued, CancellationToken cancel)
     {
-        // A renewal that came in time and failed, as on a host of an earlier version, waits for an operator. It counts once, now.
-        Placement? Renewed(Pool? now, Placement live) =>
-            renewals
-                .Where(kept => kept.KeptAt <= live.ExpiresAt && !(kept.KeptAt <= live.RenewalSentAt))
-                .Select(kept => Decisions.Decide(now, live, kept.Request!, kept.KeptAt, time.Now()).Next)
-                .LastOrDefault(next => next is not null);
+        if (await _requests.CountAsync(cancel) > (isQueued ? 1 : 0))
+        {
+            return false;
+        }
 
-        Change? End(Pool? now, Placement? stored) =>
-            stored is null || !(stored.DueAt <= dueBy) ? null
-            : stored.IsLive ? new Change.Put(Renewed(now, stored) ?? Decisions.Expire(stored, time.Now()), OwesResult: true)
-            : new Change.Forget(id);
+        var leases = await WithKeptRenewalsAsync(new(EndBy: sentAt, ForgetBy: default), ledger.Reader(late.Pool), cancel);
+        await EndAsync(late.Pool, late.Id, leases, late, cancel);
+        return true;
+    }
+
+    /// <summary>All pools share the queue, and so its progress. Whatever a host writes there is true, so the last write may win.</summary>
+    private async Task<Leases> LookAsync(CancellationToken cancel)
+    {
+        var stored = await storage.Table.FindAsync(Keys.Queues, StorageNames.Requests, cancel);
+        var sight = await _requests.LookAsync(cancel);
+        var progress = (stored?.DataAs<QueueProgress>() ?? QueueProgress.Unknown).After(sight);
+        await storage.Table.PutAsync(new TableEntity(Keys.Queues, StorageNames.Requests).WithData(Json.Write(progress)), cancel);
+        return Leases.Of(sight, progress);
+    }
+
+    private async Task<Leases> WithKeptRenewalsAsync(Leases leases, PoolReader reader, CancellationToken cancel)
+    {
+        var kept = await new KeptRequests(storage, reader.OnDamage).ListAsync(cancel).ToListAsync(cancel);
+        var renewals = kept.Where(one => one.Request is { Action: RequestAction.Renew } renew && renew.Pool == reader.Pool);
+        return leases with { KeptRenewals = renewals.ToLookup(one => one.Request!.Id) };
+    }
+
+    /// <param name="answered">A request whose answer will carry the news to its sender.</param>
+    private async Task EndAsync(string pool, string id, Leases leases, Request? answered, CancellationToken cancel)
+    {
+        Change? End(Pool? now, Placement? stored)
+        {
+            var change = leases.Decide(now, stored, time.Now());
+            return change is Change.Put put && answered is not null && answered.ReplyTo == stored!.ReplyTo
+                ? put with { OwesResult = false }
+                : change;
+        }
 
         try
         {

@@ -18,6 +18,7 @@ internal sealed class PoolUpkeep(
     TableLedger ledger,
     NewsSender news,
     WakeUps wakeUps,
+    Expiry expiry,
     SiteWatcher watcher,
     AutoRebalance rebalance,
     OutageRetry outageRetry,
@@ -26,7 +27,6 @@ internal sealed class PoolUpkeep(
 {
     private static readonly TurnLimits RepairLimits = new(Untried: TimeSpan.FromSeconds(10), Hard: TimeSpan.FromSeconds(10));
 
-    private readonly Expiry _expiry = new(storage, ledger, news, time);
     private readonly PoolLocks _locks = PoolLocks.ForRepairs(storage, time);
 
     private delegate Task Part(PoolReader reader, CancellationToken cancel);
@@ -111,7 +111,7 @@ internal sealed class PoolUpkeep(
 
     private async Task ExpireAsync(PoolReader reader, CancellationToken cancel)
     {
-        if (await _expiry.RunAsync(reader, cancel) is { } again)
+        if (await expiry.RunAsync(reader, cancel) is { } again)
         {
             await wakeUps.WakeByAsync(reader.Pool, again, cancel);
         }
@@ -143,7 +143,7 @@ internal sealed class PoolUpkeep(
 
         try
         {
-            await new RepairTurn(ledger, pool, time, owed => news.SendAsync(pool, owed, cancel)).RunAsync(RepairLimits, cancel);
+            await new RepairTurn(ledger.Of(pool), time, owed => news.SendAsync(pool, owed, cancel)).RunAsync(RepairLimits, cancel);
         }
         finally
         {

@@ -5,11 +5,20 @@ using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Upkeep;
 
-/// <summary>A message on <c>sfc-upkeep</c>. It only says where to look: what is to be done is in the table.</summary>
+/// <summary>A renewal that came after its lease's end, and waits for that lease to be settled.</summary>
+/// <param name="Request">With its token hashed.</param>
+/// <param name="MessageId">Its id on the queue of requests.</param>
+/// <param name="SentAt">When it was put there.</param>
+/// <param name="Waiter">Where a copy of its answer goes.</param>
+/// <param name="Waits">How often it has waited.</param>
+internal sealed record LateRenewal(Request Request, string MessageId, DateTime SentAt, Waiter? Waiter, int Waits);
+
+/// <summary>A message on <c>sfc-upkeep</c>. Most only say where to look: what is to be done is in the table.</summary>
 /// <param name="Pool">A pool to tend, which makes this a wake-up.</param>
 /// <param name="Resend">The message id of a kept request to handle again.</param>
 /// <param name="At">The time that a delayed wake-up was sent for.</param>
-internal sealed record UpkeepJob(string? Pool = null, string? Resend = null, DateTime? At = null)
+/// <param name="Renewal">A renewal to decide again.</param>
+internal sealed record UpkeepJob(string? Pool = null, string? Resend = null, DateTime? At = null, LateRenewal? Renewal = null)
 {
     /// <returns>Null where the text is no job.</returns>
     public static UpkeepJob? Parse(string text)

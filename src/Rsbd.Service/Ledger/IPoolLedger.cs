@@ -1,0 +1,30 @@
+using Rsbd.Service.Format;
+
+namespace Rsbd.Service.Ledger;
+
+/// <summary>One pool's ledger, as repairs need it: in the table, or in memory.</summary>
+internal interface IPoolLedger
+{
+    Task<Committed<T>> RunAsync<T>(Operation<T> operation, CancellationToken cancel);
+
+    IAsyncEnumerable<PlacementRow> LiveAsync(CancellationToken cancel);
+
+    /// <returns>Null where there is none, or it is damaged.</returns>
+    Task<PlacementRow?> ReadablePlacementAsync(string id, CancellationToken cancel);
+
+    IAsyncEnumerable<WaitingRow> WaitingAsync(CancellationToken cancel);
+
+    /// <summary>
+    /// Stores tries that changed nothing. They are no commit, so they make no request's commit conflict. A row that has changed
+    /// since it was listed is left as it is.
+    /// </summary>
+    Task RecordTriesAsync(IEnumerable<WaitingRow> rows, CancellationToken cancel);
+
+    /// <summary>Commits a change that concerns no one placement.</summary>
+    /// <returns>The pool as the change found it, or null where there is none.</returns>
+    async Task<Snapshot?> ChangeAsync(Func<Snapshot, Change?> change, CancellationToken cancel)
+    {
+        var operation = new Operation<Snapshot?>((snapshot, _) => (snapshot, snapshot is null ? null : change(snapshot)));
+        return (await RunAsync(operation, cancel)).Answer;
+    }
+}

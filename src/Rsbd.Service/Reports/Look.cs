@@ -1,0 +1,117 @@
+using Rsbd.Core;
+using Rsbd.Service.Deciding;
+using Rsbd.Service.Ledger;
+
+namespace Rsbd.Service.Reports;
+
+/// <summary>
+/// One wake-up's look at a pool's sites. It is pure. Its caller stores <see cref="Hearing"/>, stores each row that
+/// <see cref="Judge"/> changes, commits what <see cref="NextChange"/> gives until that is null, and comes back at <see cref="NextAt"/>.
+/// </summary>
+internal sealed class Look
+{
+    /// <summary>A wake-up that is this late was held up by more than a cold start.</summary>
+    private static readonly TimeSpan Outage = TimeSpan.FromMinutes(3);
+
+    private readonly Automation _settings;
+    private readonly DateTime _now;
+
+    /// <param name="rows">All of the pool's, read after the queue was seen.</param>
+    /// <param name="last">What the last look left, if that is known.</param>
+    /// <param name="sight">The queue of reports.</param>
+    public Look(Pool pool, IReadOnlyList<ReportRow> rows, Hearing? last, QueueSight sight)
+    {
+        _settings = pool.Settings.Automation;
+        _now = sight.At;
+        var before = last ?? new(Since: _now, LookedAt: _now);
+        Hearing = before.After(_now, _settings.Silence) with
+        {
+            BackAt = HasMissedGrace(pool, last) ? _now : before.BackAt,
+            Queue = before.Queue.After(sight, SaidAgainSince(rows)),
+        };
+    }
+
+    public Hearing Hearing { get; }
+
+    /// <summary>No timer ends past the reports that have been handled.</summary>
+    private DateTime DueBy => Hearing.Queue.HandledUntil;
+
+    /// <summary>Whether a look could change anything.</summary>
+    public static bool IsNeeded(Pool pool) =>
+        pool.Settings.Automation.SilenceSeconds > 0
+        || pool.Latch is { IsMute: true }
+        || pool.Standings.Values.Any(standing => standing.Report is { IsSilence: true })
+        || Watch.NextDue(pool, pool.Standings.Values) is not null;
+
+    /// <summary>The row, silenced where its time is up. With silence off, nothing speaks against a site that was silent.</summary>
+    public ReportRow Judge(ReportRow row)
+    {
+        if (_settings.SilenceSeconds == 0)
+        {
+            return row.IsSilent ? row.Withdrawn(_now) : row;
+        }
+
+        return SilentAt(row) <= DueBy ? row.Silenced(_now) : row;
+    }
+
+    /// <summary>The guard is brought up to date before any timer ends.</summary>
+    public Change.PutStandings? NextChange(Pool pool, IReadOnlyList<ReportRow> judged) =>
+        Watch.Follow(pool, judged, _now, IsMute(pool, judged)) ?? Watch.EndTimers(pool, Hearing.BackAt, DueBy, _now);
+
+    /// <returns>Null where no timer runs.</returns>
+    public DateTime? NextAt(Pool pool, IReadOnlyList<ReportRow> judged)
+    {
+        var firstSilence = judged.Where(row => pool.Sites.Find(row.Site) is not null).Min(SilentAt);
+        var nextLook = firstSilence is null ? default(DateTime?) : _now + Hearing.BetweenLooks(_settings.Silence);
+        return new[] { firstSilence, nextLook, Watch.NextDue(pool, pool.Standings.Values, Hearing.BackAt) }.Min();
+    }
+
+    /// <summary>
+    /// Heartbeats may never let the queue run empty. But a report that a host has held since this time has been said again: half
+    /// of the sites have been heard since, and it is longer ago than the time between heartbeats, as far as the silence tells that.
+    /// </summary>
+    private DateTime SaidAgainSince(IReadOnlyList<ReportRow> rows)
+    {
+        var heard = rows.Where(row => row.IsMonitored && !row.IsDown).Select(row => row.HeardAt).Order().ToList();
+        return heard.Count == 0 ? default : new[] { heard[heard.Count / 2], _now - (_settings.Silence / 2) }.Min();
+    }
+
+    /// <summary>
+    /// Whether a grace ran out during an outage of ours, in which the site's <c>up</c> may have been lost. Each grace gets one
+    /// new start for that, so wake-ups that are always late cannot put it off for ever.
+    /// </summary>
+    private bool HasMissedGrace(Pool pool, Hearing? last) =>
+        !(_now - last?.LookedAt <= Outage)
+        && pool.Standings.Values.Any(standing =>
+            standing.IsSuspect && Watch.NextDue(pool, [standing]) is { } end && _now - end > Outage && !(end <= last?.BackAt)
+        );
+
+    private DateTime? SilentAt(ReportRow row) =>
+        _settings.SilenceSeconds > 0 && row.IsMonitored && !row.IsDown ? Hearing.SilentAt(row.HeardAt, _settings.Silence) : null;
+
+    /// <summary>Whether a site is in its grace for silence, while the heartbeats of most sites have broken off too.</summary>
+    private bool IsMute(Pool pool, IReadOnlyList<ReportRow> rows)
+    {
+        if (!rows.Any(row => row.IsSilent && pool.IsSuspect(row.Site)))
+        {
+            return false;
+        }
+
+        // A site that was reported down has explained its own silence.
+        var witnesses = rows.Where(row =>
+                row.IsMonitored
+                && (row.IsSilent || !row.IsDown)
+                && pool.Sites.Find(row.Site) is { } site
+                && MassDisconnection.IsWitness(pool, pool.StandingOf(site), _now)
+            )
+            .ToList();
+        var broken = witnesses.Count(row => (row.Heartbeats ?? Heartbeats.Steady).IsBroken(row.HeardAt, DueBy, _settings));
+
+        // Two are no mass. But if they are all that the pool has left, taking them down could only stop chains.
+        var areTheLast =
+            (broken, witnesses.Count) == (2, 2)
+            && _settings.MaxAutoDown < 1
+            && pool.Sites.All(site => site.State != SiteState.Up || witnesses.Exists(row => row.Site == site.Id));
+        return areTheLast || MassDisconnection.IsMass(broken, witnesses.Count, _settings);
+    }
+}

@@ -1,0 +1,105 @@
+namespace Rsbd.Simulation.Tests;
+
+/// <summary>Rules 3 and 4, and the three promises.</summary>
+internal sealed class ChainRules(Agenda agenda, Story story, Monitoring monitoring, Gateways gateways, App app, Tally tally)
+{
+    /// <summary>The most that an answer, or a lease's end, may take while the app is well.</summary>
+    private static readonly TimeSpan Bound = FromMinutes(15);
+
+    /// <param name="pool">The pool that the change was decided on.</param>
+    public void OnChange(Pool pool, Placement before, Placement after)
+    {
+        if (after.Status == Status.Expired)
+        {
+            OnExpired(before);
+        }
+        else if (after.IsLive && !after.Instances.SequenceEqual(before.Instances))
+        {
+            story.Add(after.Id, $"goes from {Where(before)} to {Where(after)}, {after.Status}");
+            tally.Add("chains moved");
+            OnMoved(pool, before, after);
+        }
+    }
+
+    public void Check()
+    {
+        bool IsOverdue(DateTime? since) => agenda.Now - since > Bound && agenda.Now - app.TroubledUntil > Bound;
+
+        if (gateways.Unanswered.FirstOrDefault(sent => IsOverdue(sent.QueuedAt)).Request is { } request)
+        {
+            throw story.Broken($"Every request gets an answer, but not the {request.Action} of {request.Id}.", request.Id);
+        }
+
+        if (app.Service.Ledger.Live.FirstOrDefault(chain => IsOverdue(chain.ExpiresAt)) is { } leaked)
+        {
+            throw story.Broken($"No capacity is leaked, but {leaked.Id} outlives its lease.", leaked.Id);
+        }
+    }
+
+    public void CheckBooks()
+    {
+        var live = app.Service.Ledger.Live.ToList();
+        foreach (var site in app.Pool.Sites)
+        {
+            var held = live.Sum(chain => chain.Instances.Where(one => one.Site == site.Id).Sum(one => one.Count * chain.Chain!.Vnfs[one.Vnf].Demand.Value));
+            if (held != site.Used.Value)
+            {
+                throw story.Broken($"No capacity is booked twice or leaked, but {site.Id} books {site.Used} and holds {held}.", site.Id);
+            }
+        }
+
+        if (live.Find(chain => chain.Status == Status.Accepted && Reliability(chain) < chain.Chain!.Target - 1e-12) is { } broken)
+        {
+            throw story.Broken($"An accepted plan meets its target, but {broken.Id} has {Reliability(broken)}.", broken.Id);
+        }
+    }
+
+    private static string Where(Placement chain) =>
+        $"[{string.Join(' ', chain.Instances.Select(held => $"{held.Count}×f{held.Vnf}@{held.Site}"))}]";
+
+    /// <summary>The paper's Eq. 1, over the sites that are not down.</summary>
+    private double Reliability(Placement chain)
+    {
+        double Fails(HeldInstances held) =>
+            app.Pool.Sites.Find(held.Site) is { State: not SiteState.Down } site
+                ? 1 - (site.Reliability * (1 - Math.Pow(1 - chain.Chain!.Vnfs[held.Vnf].Reliability, held.Count)))
+                : 1;
+
+        return Enumerable
+            .Range(0, chain.Chain!.Vnfs.Length)
+            .Select(vnf => 1 - chain.Instances.Where(held => held.Vnf == vnf).Aggregate(1.0, (all, held) => all * Fails(held)))
+            .Aggregate(1.0, (all, one) => all * one);
+    }
+
+    private void OnExpired(Placement before)
+    {
+        tally.Add("leases ended");
+
+        // A renewal is owed nothing more once its lease has lasted for the whole length after it.
+        var inTime = gateways.Unanswered.Where(sent =>
+            sent.QueuedAt <= before.ExpiresAt && sent.QueuedAt.AddSeconds(before.LeaseSeconds!.Value) > before.ExpiresAt
+        );
+        if (inTime.Any(sent => sent.Request.Action == RequestAction.Renew && sent.Request.Id == before.Id))
+        {
+            throw story.Broken($"Rule 4: {before.Id} expires, though a renewal was queued before {before.ExpiresAt:T}.", before.Id);
+        }
+    }
+
+    /// <summary>The gateways name a chain's VNFs by their positions.</summary>
+    private void OnMoved(Pool pool, Placement before, Placement after)
+    {
+        bool IsReportedDown(HeldInstances held) => monitoring.Of(held.Site).Handled.IsDown || pool.IsSuspect(held.Site);
+        bool Runs(HeldInstances held) => pool.StateOf(held.Site) != SiteState.Down && !IsReportedDown(held);
+
+        foreach (var vnf in after.Instances.GroupBy(held => held.Vnf))
+        {
+            var had = before.Instances.Where(held => held.Vnf == vnf.Key).ToList();
+            var isAdded = vnf.Any(held => IsReportedDown(held) && held.Count > had.Where(old => old.Site == held.Site).Sum(old => old.Count));
+            if (isAdded || (had.Exists(Runs) && !vnf.Any(Runs)))
+            {
+                string[] about = [after.Id, .. vnf.Concat(had).Select(held => held.Site)];
+                throw story.Broken($"Rule 3: {after.Id} puts f{vnf.Key} on, or leaves it to, a site that is reported down.", about);
+            }
+        }
+    }
+}

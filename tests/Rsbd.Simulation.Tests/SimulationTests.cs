@@ -1,0 +1,44 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using Xunit.Abstractions;
+
+namespace Rsbd.Simulation.Tests;
+
+/// <summary><c>RSBD_SEEDS</c> names the months to play, as in <c>17</c> or <c>1-1000</c>.</summary>
+public class SimulationTests(ITestOutputHelper output)
+{
+    private static readonly string? Chosen = Environment.GetEnvironmentVariable("RSBD_SEEDS");
+
+    [Fact]
+    public async Task Every_rule_holds_through_each_month()
+    {
+        var isFull = Environment.GetEnvironmentVariable("RSBD_FULL_TESTS") is { Length: > 0 };
+        int[] range = [.. (Chosen ?? (isFull ? "1-60" : "1-8")).Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture))];
+        var tally = new Tally();
+        var broken = new ConcurrentDictionary<int, string>();
+
+        await Parallel.ForAsync(range[0], range[^1] + 1, (seed, _) =>
+        {
+            if (Record.Exception(() => Month.Play(seed, tally)) is { } error)
+            {
+                broken[seed] = error.Message;
+            }
+
+            return ValueTask.CompletedTask;
+        });
+
+        output.WriteLine(string.Join('\n', tally.OrderBy(count => count.Key).Select(count => $"{count.Value,9:N0} {count.Key}")));
+        var stories = broken.OrderBy(month => month.Key).Take(3).Select(month => month.Value);
+        Assert.True(broken.IsEmpty, $"{broken.Count} months failed: {string.Join(' ', broken.Keys.Order())}\n\n{string.Join("\n\n", stories)}");
+        Assert.True(Chosen is not null || tally.Values.Count(count => count > 0) >= 7, "Some rule never had a case.");
+    }
+
+    [Fact]
+    public async Task A_seed_always_gives_the_same_month()
+    {
+        var stories = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => Task.Run(() => Month.Play(2, new()).All.ToList())));
+
+        Assert.InRange(stories[0].Count, 1000, int.MaxValue);
+        Assert.Equal(stories[0], stories[1]);
+    }
+}

@@ -1,0 +1,152 @@
+namespace Rsbd.Simulation.Tests;
+
+/// <summary>Rules 1 and 2: dead sites lose their chains, and healthy ones never do. Both are judged by what really happened.</summary>
+internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fleet fleet, Monitoring monitoring, App app, Tally tally)
+{
+    /// <summary>Longer than a message can be held up, other than by an outage.</summary>
+    private static readonly TimeSpan Lately = FromMinutes(20);
+
+    private readonly Automation _settings = climate.Settings;
+    private readonly Dictionary<string, DateTime> _takenDownAt = [];
+    private readonly Dictionary<string, DateTime> _returnedAt = [];
+    private DateTime? _heldSince;
+
+    /// <summary>The last time at which a mass disconnection was held, and there truly was one.</summary>
+    private DateTime _trulyHeldAt;
+
+    /// <summary>A silence after the last excuse and one for the site itself, a grace for each, and a cold start for each wake-up.</summary>
+    private TimeSpan Bound => (2.5 * _settings.Silence) + (2 * _settings.Grace) + (8 * climate.ColdStart) + FromMinutes(2);
+
+    private DateTime ExcusedUntil =>
+        new[] { app.TroubledUntil, _trulyHeldAt, _settings.SilenceSeconds > 0 ? monitoring.StoppedUntil : default }.Max();
+
+    public void OnCommit(Pool before, Pool after)
+    {
+        foreach (var site in fleet.Sites)
+        {
+            var wasTaken = before.Standings.GetValueOrDefault(site.Id)?.TakenDownAt is not null;
+            var isTaken = after.Standings.GetValueOrDefault(site.Id)?.TakenDownAt is not null;
+            if (isTaken && !wasTaken)
+            {
+                OnTakenDown(site, after.Standings[site.Id]);
+            }
+            else if (wasTaken && !isTaken)
+            {
+                story.Add(site.Id, "is no longer kept down by the app");
+                _takenDownAt.Remove(site.Id);
+                _returnedAt[site.Id] = agenda.Now;
+            }
+        }
+
+        if (after.IsMassDisconnection != _heldSince.HasValue)
+        {
+            story.Add(null, after.IsMassDisconnection ? "the app holds a mass disconnection" : "the app holds it no longer");
+            tally.Add("mass disconnections", after.IsMassDisconnection);
+            NoteTrueHold();
+            _heldSince = after.IsMassDisconnection ? agenda.Now : null;
+        }
+    }
+
+    public void Check()
+    {
+        NoteTrueHold();
+        foreach (var site in fleet.Sites.Where(site => site.IsDead))
+        {
+            var told = monitoring.Of(site.Id);
+            var fellSilent = _settings.SilenceSeconds > 0 && told.HeardAt != default ? told.HeardAt : default(DateTime?);
+            var isOverdue =
+                (told.DownSince ?? fellSilent) is { } reported
+                && agenda.Now - new[] { reported, site.ChangedAt, site.Set.At, ExcusedUntil }.Max() > Bound;
+            if (isOverdue && app.Service.Ledger.Live.FirstOrDefault(chain => chain.Instances.Any(held => held.Site == site.Id)) is { } chain)
+            {
+                throw story.Broken($"Rule 1: {site.Id} is dead and reported so, but still has {chain.Id}.", site.Id);
+            }
+
+            tally.Add("checks of a long-dead site", isOverdue);
+        }
+    }
+
+    public void OnFlapped(TrueSite site, DateTime since)
+    {
+        var isFair =
+            fleet.Sites.Contains(site)
+            && monitoring.Of(site.Id).IsWatched
+            && site.Set.State != SiteState.Down
+            && new[] { ExcusedUntil, monitoring.StoppedUntil, monitoring.LateUntil, monitoring.Of(site.Id).LostAt, site.Set.At }.Max() < since;
+        if (isFair && !_takenDownAt.ContainsKey(site.Id) && _returnedAt.GetValueOrDefault(site.Id) < since)
+        {
+            throw story.Broken($"Rule 1: {site.Id} was dead most of the time since {since:T}, and was never taken down.", site.Id);
+        }
+    }
+
+    private void OnTakenDown(TrueSite site, Standing standing)
+    {
+        story.Add(site.Id, "is taken down by the app");
+        tally.Add(standing.Flaps ? "sites taken down for flapping" : standing.Report!.IsSilence ? "sites taken down for silence" : "sites taken down on a report");
+        _takenDownAt[site.Id] = agenda.Now;
+        if (!WasReportedDownLongEnough(site) && !WasSilentByItsOwnFault(site) && !HadTooFewWitnesses())
+        {
+            throw story.Broken($"Rule 2: {site.Id} was healthy, or out for less than its grace, and is taken down.", site.Id);
+        }
+    }
+
+    /// <summary>A queue's times are whole seconds, so each outage may seem a second longer.</summary>
+    private bool WasReportedDownLongEnough(TrueSite site)
+    {
+        var told = monitoring.Of(site.Id);
+        var since = agenda.Now - (10 * _settings.Grace) - Lately - _settings.Recovery;
+        var outages = told.Outages.Where(outage => outage.To > since).Select(outage => outage.To - outage.From).ToList();
+        outages.AddRange(told.DownSince is { } start ? [agenda.Now - start] : []);
+        return outages.Exists(length => length + FromSeconds(1) >= _settings.Grace)
+            || (told.JoinedAt > since && outages.Count > 1)
+            || outages.Sum(length => length.TotalSeconds + 1) >= 3 * _settings.GraceSeconds;
+    }
+
+    /// <summary>The stated gap: where under three sites in service send heartbeats, stopped monitoring looks like their death.</summary>
+    private bool HadTooFewWitnesses()
+    {
+        var stoppedLately = agenda.Now - monitoring.StoppedUntil < _settings.Silence + _settings.Grace;
+        var beating = fleet.Sites.Count(site => site is { IsDead: false, Set.State: SiteState.Up } && monitoring.Of(site.Id).IsWatched);
+        tally.Add("sites taken down in a stated gap", stoppedLately && beating < 3);
+        return _settings.SilenceSeconds > 0 && stoppedLately && beating < 3;
+    }
+
+    /// <summary>It was dead, or one of its own reports was lost, since about when it was last heard.</summary>
+    private bool WasSilentByItsOwnFault(TrueSite site)
+    {
+        var told = monitoring.Of(site.Id);
+        var since = new[] { told.HeardAt, agenda.Now - _settings.Silence - _settings.Grace }.Min() - FromMinutes(3);
+        return _settings.SilenceSeconds > 0 && told.IsWatched && (site.IsDead || site.ChangedAt > since || told.LostAt > since);
+    }
+
+    /// <summary>What an operator has taken out, or was long down when the hold began, is no sign of a mass disconnection.</summary>
+    private void NoteTrueHold()
+    {
+        if (_heldSince is not { } heldSince)
+        {
+            return;
+        }
+
+        var longAgo = heldSince - new[] { 5 * _settings.Grace, FromSeconds(30) }.Max();
+        var recently = agenda.Now - _settings.Silence - _settings.Grace - FromMinutes(3);
+        var witnesses = fleet.Sites.FindAll(site =>
+            site.Set.State == SiteState.Up && !(_takenDownAt.TryGetValue(site.Id, out var at) && at < longAgo)
+        );
+        bool SeemsSilent(Told told) =>
+            _settings.SilenceSeconds > 0 && told.IsWatched && (told.SilentUntil > recently || agenda.Now - told.HeardAt > _settings.Silence);
+
+        var signs = witnesses.Count(site =>
+            site.IsDead || site.ChangedAt > recently || monitoring.Of(site.Id).DownSince is not null || SeemsSilent(monitoring.Of(site.Id))
+        );
+        var watched = witnesses.Count(site => monitoring.Of(site.Id).IsWatched);
+        if ((signs > 2 && signs > _settings.MaxAutoDown * watched) || (signs == 2 && watched == 2 && _settings.SilenceSeconds > 0))
+        {
+            _trulyHeldAt = agenda.Now;
+        }
+
+        if (app.Pool.IsMassDisconnection && MassDisconnection.Explain(app.Pool)?.Contains("--state down", StringComparison.Ordinal) != true)
+        {
+            throw story.Broken("Rule 1: a mass disconnection is held, and nothing says how to overrule it.");
+        }
+    }
+}
