@@ -66,6 +66,32 @@ public class PoolRemovalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     }
 
     [Fact]
+    public async Task A_removal_that_is_overtaken_leaves_each_site_its_standing()
+    {
+        var world = await azurite.WithPoolAsync(Many);
+        await world.ReportAsync("s000", "down");
+        await world.SetAsync("s001", SiteState.Draining);
+        await world.PassAsync(TimeSpan.FromSeconds(125));
+        await world.ReportAsync("s002", "down");
+        var listed = await world.RunAsync("sites list --json");
+        var transactions = 0;
+        var race = new Faults(
+            async (request, send) =>
+            {
+                await (Faults.IsTransaction(request) && transactions++ == 1 ? world.AskAsync(Place("x")) : Task.CompletedTask);
+                return await send();
+            }
+        );
+
+        await Assert.ThrowsAsync<BadInputException>(() => world.NewAdmin(race.Attach).Pools.RemoveAsync(Pool, default));
+
+        Assert.Equal(ToolRuns.Lines(listed)[..3], ToolRuns.Lines(await world.RunAsync("sites list --json"))[..3]);
+        await world.ReportAsync("s000", "up");
+        await world.PassAsync(TimeSpan.FromSeconds(305));
+        Assert.Equal([SiteState.Up, SiteState.Draining, SiteState.Down], (await world.SitesAsync()).Take(3).Select(site => site.State));
+    }
+
+    [Fact]
     public async Task A_removal_that_is_cut_short_leaves_a_sound_pool_and_can_be_run_again()
     {
         var world = await azurite.WithPoolAsync(Many);

@@ -149,9 +149,9 @@ public class ReportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             }.ToImmutableDictionary(),
         };
 
-        var after = row.After(new("a", IsDown: true) { Connection = new("$edgeHub", "2") }, now, now);
+        var after = row.After(new("a", IsDown: true) { Connection = new(null, "$edgeHub", "2") }, now, now, new());
 
-        Assert.True(after!.Verdict!.IsDown);
+        Assert.True(after.Verdict!.IsDown);
     }
 
     [Fact]

@@ -114,7 +114,7 @@ public class UpdateTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         var updated = await world.AskAsync(Update("x", 2, Sized(demand)));
 
         Assert.Equal((Status.Accepted, site), (updated.Status, Assert.Single(updated.Instances!).Site));
-        Assert.Null(updated.Warnings);
+        Assert.Equal(site == "a", updated.Warnings is null);
         await world.AssertSoundAsync(id => Sized(id == "x" ? demand : 90));
     }
 }

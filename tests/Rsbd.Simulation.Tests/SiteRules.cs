@@ -15,7 +15,7 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
     private DateTime _trulyHeldAt;
 
     /// <summary>A silence after the last excuse and one for the site itself, a grace for each, and a cold start for each wake-up.</summary>
-    private TimeSpan Bound => (2.5 * _settings.Silence) + (2 * _settings.Grace) + (8 * climate.ColdStart) + FromMinutes(2);
+    private TimeSpan Bound => (2.5 * _settings.Silence) + (2 * _settings.Grace) + (10 * climate.ColdStart) + FromMinutes(2);
 
     private DateTime ExcusedUntil =>
         new[] { app.TroubledUntil, _trulyHeldAt, _settings.SilenceSeconds > 0 ? monitoring.StoppedUntil : default }.Max();

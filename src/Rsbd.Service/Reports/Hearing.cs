@@ -11,8 +11,8 @@ namespace Rsbd.Service.Reports;
 /// <param name="LookedAt">The last look.</param>
 internal sealed record Hearing(DateTime Since, DateTime LookedAt)
 {
-    /// <summary>A quarter of a silence is heard between any two, so older ones cannot matter.</summary>
-    private const int MostDeafPeriods = 6;
+    /// <summary>A quarter of a silence is heard between any two, so more than two silences lie after the oldest.</summary>
+    private const int MostDeafPeriods = 10;
 
     /// <summary>A wake-up takes a few seconds however soon it is asked for.</summary>
     private static readonly TimeSpan WakeUpTime = TimeSpan.FromSeconds(3);
@@ -41,17 +41,25 @@ internal sealed record Hearing(DateTime Since, DateTime LookedAt)
             : this with { LookedAt = now, Deaf = deaf };
     }
 
-    /// <summary>When a site that is not heard again has been silent for that long, not counting the time that we were deaf.</summary>
+    /// <summary>
+    /// When a site that is not heard again has been silent for that long, not counting the time that we were deaf. Monitoring may
+    /// be slow to come back after a long outage, so the first one that outlasts a silence starts it afresh.
+    /// </summary>
     public DateTime SilentAt(DateTime heardAt, TimeSpan silence)
     {
         var start = heardAt > Since ? heardAt : Since;
         var end = start + silence;
+        var hasStartedAfresh = false;
         foreach (var (from, to) in Deaf)
         {
-            if (to > start && from < end)
+            if (to <= start || from >= end)
             {
-                end += to - (from > start ? from : start);
+                continue;
             }
+
+            var deafFor = to - (from > start ? from : start);
+            end = deafFor > silence && !hasStartedAfresh ? to + silence : end + deafFor;
+            hasStartedAfresh |= deafFor > silence;
         }
 
         return end;
