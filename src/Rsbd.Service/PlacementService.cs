@@ -15,6 +15,9 @@ namespace Rsbd.Service;
 /// </summary>
 public sealed partial class PlacementService
 {
+    /// <summary>Half of host.json's deliveries. The rest are for keeping and answering it.</summary>
+    private const int TriesOfARenewal = 4;
+
     private readonly RequestHandler _requests;
     private readonly PoisonHandler _poison;
     private readonly ReportHandler _reports;
@@ -92,7 +95,7 @@ public sealed partial class PlacementService
             case { Resend: { } messageId }:
                 return _poison.ResendAsync(messageId, cancel);
             case { Renewal: { Request: not null } late }:
-                return _requests.HandleAsync(late, cancel);
+                return message.DequeueCount > TriesOfARenewal ? _poison.HandleAsync(late, cancel) : _requests.HandleAsync(late, cancel);
             case { Pool: { } pool } wakeUp:
                 return _upkeep.TendAsync(pool, wakeUp.At, cancel);
             default:

@@ -88,7 +88,7 @@ internal sealed partial class Driver(StorageAccount storage)
         async Task<bool> IsBusyAsync() =>
             await DepthAsync(StorageNames.Requests) > 0
             || await DepthAsync(StorageNames.Sites) > 0
-            || ((await pool.SnapshotAsync(null, default))!.Pool is var now && Watch.NextDue(now, now.Standings.Values) is not null)
+            || Watch.NextDue((await pool.SnapshotAsync(null, default))!.Pool) is not null
             || (await pool.HeadAsync(default))!.AsksForRepairs
             || await pool.OwedAsync(default).AnyAsync()
             || await DepthAsync(StorageNames.Results) > 0;

@@ -126,6 +126,45 @@ public class GuardTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    public async Task A_site_that_keeps_blipping_beside_dead_ones_does_not_keep_them_from_going_down()
+    {
+        var world = await azurite.WithPoolAsync(Sites(6));
+        await ReportAsync(world, "down", 0, 1, 2);
+        for (var blip = 0; blip < 3; blip++)
+        {
+            await PassAsync(world, 95);
+            await ReportAsync(world, "down", 3);
+            await PassAsync(world, 5);
+            await ReportAsync(world, "up", 3);
+        }
+
+        Assert.Equal(["k0", "k1", "k2"], (await world.SitesAsync()).Where(site => site.State == SiteState.Down).Select(site => site.Id));
+    }
+
+    [Fact]
+    public void A_fresh_plan_does_not_leave_a_vnf_to_a_draining_site_that_is_reported_down()
+    {
+        // The second VNF has lost its backup, and could have the room of the first one's only live instance.
+        Site[] sites = [new("draining", 1m, 1, 1) { State = SiteState.Draining }, new("held", 1m, 0.999, 1), new("other", 1m, 0.999, 1)];
+        var chain = new Deciding.Placement
+        {
+            Id = "x",
+            Status = Status.Accepted,
+            Chain = new(0.9999, [new("first", 1m, 1), new("second", 1m, 1)]),
+            Instances = [new(0, "draining", 1), new(0, "held", 1), new(1, "other", 1)],
+        };
+        var pool = new Deciding.Pool(Pool, new(), new SiteList(sites).Reserve(chain.Chain, chain.Running()));
+        var reportedDown = new Deciding.Standing(SiteState.Draining) { Report = new(IsDown: true, default) };
+
+        var trusting = Deciding.RepairPlanner.Solve(pool, chain, effort: 1);
+        var wary = Deciding.RepairPlanner.Solve(pool with { Standings = pool.Standings.Add("draining", reportedDown) }, chain, effort: 1);
+
+        Assert.DoesNotContain(new(0, "held", 1), trusting.Plan.Instances);
+        Assert.Equal(chain.Running(), wary.Plan.Instances);
+        Assert.NotNull(wary.Shortfall);
+    }
+
+    [Fact]
     public async Task Blips_that_most_sites_share_make_none_of_them_flap()
     {
         var world = await azurite.WithPoolAsync(Sites(4));

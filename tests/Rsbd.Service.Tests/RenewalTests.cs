@@ -1,3 +1,4 @@
+using Azure.Storage.Queues.Models;
 using Rsbd.Cli.Gateway;
 using static Rsbd.Service.Tests.Support.World;
 
@@ -49,6 +50,34 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         var results = (await world.PassAsync(TimeSpan.FromMinutes(5))).FindAll(result => result.Id == "x");
         Assert.Equal([status], results.Select(result => $"{result.Status}").Distinct());
         await world.AssertSoundAsync();
+    }
+
+    [Fact]
+    public async Task A_late_renewal_that_keeps_failing_while_it_waits_is_kept_and_answered()
+    {
+        var world = await LeasedAsync();
+        var job = new Upkeep.UpkeepJob(Renewal: new(Renew("x"), "m", world.Now.UtcDateTime.AddMinutes(2), null, Waits: 1));
+
+        await world.Service.HandleUpkeepAsync(QueuesModelFactory.QueueMessage("job", "receipt", Messages.Json.Write(job), 5), default);
+
+        Assert.Contains("unchanged state", Assert.Single(Assert.Single(await world.ResultsAsync()).Warnings!), StringComparison.Ordinal);
+        Assert.Equal("m", (await world.Admin.Kept.ListAsync(default).SingleAsync()).MessageId);
+    }
+
+    [Fact]
+    public void Patience_with_a_held_message_is_measured_at_the_front_of_a_backlog()
+    {
+        var start = DateTime.UnixEpoch;
+        var progress = Deciding.QueueProgress.Unknown;
+        var handledAt = Enumerable.Range(0, 60).First(minute =>
+        {
+            // The backlog grows to ten minutes.
+            var front = start.AddMinutes(Math.Max(0, minute - 10));
+            progress = progress.After(Deciding.QueueSight.Of(start.AddMinutes(minute), isEmpty: false, front));
+            return progress.HandledUntil >= start;
+        });
+
+        Assert.Equal(13 + 10, handledAt);
     }
 
     /// <summary>Without <c>RSBD_TOOL</c>, the hosts are this build's.</summary>

@@ -74,13 +74,18 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
         Assert.Equal(SiteState.Up, await world.StateAsync("a"));
     }
 
-    /// <summary>Each event is its hub, + for connected or - for disconnected, its sequence number, and its second.</summary>
+    /// <summary>Each event is its hub, + for connected or - for disconnected, its sequence number, and its second. Version 1.1 stored no hub.</summary>
     [Theory]
     [InlineData("old+90@1 new-1@2", "a")]
     [InlineData("old-90@1 new+1@2", "")]
     [InlineData("old+90@1 new+1@2 new-2@3", "a")]
     [InlineData("old+90@1 new+1@2 old-91@3", "")]
-    [InlineData("new-2@3 old+90@1", "a")]
+    [InlineData("old+90@1 old-91@3 new+1@2", "")]
+    [InlineData("old+90@1 new+1@3 new-2@4 old+91@2", "a")]
+    [InlineData("???+90@1 new+1@2 old-91@3", "")]
+    [InlineData("???+90@1 new-1@2", "a")]
+    [InlineData("???+90@1 old-91@2", "a")]
+    [InlineData("???+90@1 old-90@1", "")]
     [InlineData("old+90@1 new+1@2 old+92@3 old-93@4", "a")]
     public async Task Sequence_numbers_compare_within_a_hub(string events, string down)
     {
@@ -88,7 +93,7 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
 
         foreach (var one in events.Split(' '))
         {
-            var (hub, kind, numbers) = (one[..3], one[3] == '+' ? "Connected" : "Disconnected", one[4..].Split('@'));
+            var (hub, kind, numbers) = (one[..3].Trim('?'), one[3] == '+' ? "Connected" : "Disconnected", one[4..].Split('@'));
             await world.ReportAsync(
                 $$$"""{"eventType":"Microsoft.Devices.Device{{{kind}}}","eventTime":"2026-01-01T00:00:0{{{numbers[1]}}}Z","data":{"deviceConnectionStateEventInfo":{"sequenceNumber":"{{{numbers[0]}}}"},"hubName":"{{{hub}}}","deviceId":"a"}}"""
             );

@@ -85,16 +85,23 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
         Assert.Equal(SiteState.Down, await world.StateAsync("a"));
     }
 
-    [Fact]
-    public async Task Turning_silence_off_does_not_bring_back_a_silent_site_that_was_then_reported_down()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Turning_silence_off_does_not_bring_back_a_silent_site_that_was_then_reported_down(bool isStoredByRelease)
     {
         var world = await azurite.WithPoolAsync();
         await world.AutomateAsync(new(GraceSeconds: 10, SilenceSeconds: 100));
         await world.ReportAsync("a", "up");
         await PassAsync(world, 120);
-        await world.ReportAsync("a", "down");
+        var silent = Reports.ReportRow.From(await world.Storage.Table.FindAsync(Keys.Reports(Pool), "a", default), _ => { });
+        await (
+            isStoredByRelease
+                ? world.Storage.Table.PutAsync((silent with { HeardAt = world.Now.UtcDateTime }).ToRow(Pool), default)
+                : world.ReportAsync("a", "down")
+        );
 
-        await world.AutomateAsync(new());
+        await world.RunAsync("pool set --silence-seconds 0");
         await PassAsync(world, 600);
 
         Assert.Equal(SiteState.Down, await world.StateAsync("a"));
@@ -135,7 +142,12 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     public async Task A_grace_that_ran_out_in_an_outage_of_ours_starts_afresh_once()
     {
         var world = await azurite.WithPoolAsync();
-        await world.ReportAsync("a", "down");
+        foreach (var state in new[] { "down", "up", "down" })
+        {
+            await PassAsync(world, 20);
+            await world.ReportAsync("a", state);
+        }
+
         var states = new List<SiteState>();
 
         for (var outage = 0; outage < 2; outage++)

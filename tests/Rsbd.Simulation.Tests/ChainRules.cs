@@ -7,9 +7,13 @@ internal sealed class ChainRules(Agenda agenda, Story story, Monitoring monitori
     private static readonly TimeSpan Bound = FromMinutes(15);
 
     /// <param name="pool">The pool that the change was decided on.</param>
-    public void OnChange(Pool pool, Placement before, Placement after)
+    public void OnChange(Pool pool, Placement? before, Placement after)
     {
-        if (after.Status == Status.Expired)
+        if (before is null)
+        {
+            OnPlaced(pool, after);
+        }
+        else if (after.Status == Status.Expired)
         {
             OnExpired(before);
         }
@@ -85,10 +89,22 @@ internal sealed class ChainRules(Agenda agenda, Story story, Monitoring monitori
         }
     }
 
+    /// <summary>The app has handled a report that the site is down, or has itself found it silent.</summary>
+    private bool HasBeenTold(Pool pool, string site) => monitoring.Of(site).Handled.IsDown || pool.IsSuspect(site);
+
+    private void OnPlaced(Pool pool, Placement chain)
+    {
+        var isLastResort = pool.IsMassDisconnection && chain.Warnings.Any(warning => warning.Contains("last resort", StringComparison.Ordinal));
+        if (!isLastResort && chain.Instances.FirstOrDefault(held => HasBeenTold(pool, held.Site)) is { Site: var site })
+        {
+            throw story.Broken($"Rule 3: {chain.Id} is placed on {site}, which is reported down.", chain.Id, site);
+        }
+    }
+
     /// <summary>The gateways name a chain's VNFs by their positions.</summary>
     private void OnMoved(Pool pool, Placement before, Placement after)
     {
-        bool IsReportedDown(HeldInstances held) => monitoring.Of(held.Site).Handled.IsDown || pool.IsSuspect(held.Site);
+        bool IsReportedDown(HeldInstances held) => HasBeenTold(pool, held.Site);
         bool Runs(HeldInstances held) => pool.StateOf(held.Site) != SiteState.Down && !IsReportedDown(held);
 
         foreach (var vnf in after.Instances.GroupBy(held => held.Vnf))

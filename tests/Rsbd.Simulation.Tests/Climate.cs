@@ -17,7 +17,10 @@ internal sealed record Climate(
 {
     public static Climate Draw(Agenda agenda)
     {
-        var heartbeat = agenda.Chance(0.5) ? agenda.OneOf(30, 120, 120, 300, 300, 300, 600, 600) : 0;
+        // Frequent heartbeats take most of a month's time. They matter most where wake-ups are late by a good part of the silence.
+        var isAlwaysCold = agenda.Chance(0.3);
+        int[] intervals = isAlwaysCold ? [30, 120, 120, 120, 300] : [30, 120, 300, 300, 300, 600, 600, 600];
+        var heartbeat = agenda.Chance(0.5) ? agenda.OneOf(intervals) : 0;
         var silence = heartbeat * agenda.OneOf(0, 3, 3, 3, 4);
         var grace = heartbeat > 0 && silence == 0 ? 2 * heartbeat : agenda.OneOf(4, 30, 120, 120, 600);
         return new(
@@ -25,8 +28,8 @@ internal sealed record Climate(
             heartbeat > 0 ? FromSeconds(heartbeat) : null,
             ReportsDown: silence == 0 || agenda.Chance(0.5),
             Dates: agenda.Chance(0.6),
-            ColdStart: FromSeconds(agenda.OneOf(1, 30, 120, 120)),
-            IsUpkeepAlwaysCold: agenda.Chance(0.3)
+            ColdStart: FromSeconds(isAlwaysCold ? 120 : agenda.OneOf(1, 30, 120)),
+            IsUpkeepAlwaysCold: isAlwaysCold
         );
     }
 }

@@ -8,8 +8,8 @@ internal sealed class Told
     /// <summary>When a report was last queued. Unset while the app has none that counts.</summary>
     public DateTime HeardAt { get; set; }
 
-    /// <summary>When a report last ended a gap that was as long as the pool's silence.</summary>
-    public DateTime SilentUntil { get; set; }
+    /// <summary>The last gap between its reports that was as long as the pool's silence.</summary>
+    public Period LastSilence { get; set; } = new(default, default);
 
     public DateTime LostAt { get; set; }
 
@@ -135,7 +135,7 @@ internal sealed class Monitoring(Agenda agenda, Story story, Climate climate, Fl
             return;
         }
 
-        told.SilentUntil = agenda.Now - told.HeardAt >= climate.Settings.Silence - FromSeconds(1) ? agenda.Now : told.SilentUntil;
+        told.LastSilence = agenda.Now - told.HeardAt >= climate.Settings.Silence - FromSeconds(1) ? new(told.HeardAt, agenda.Now) : told.LastSilence;
         told.HeardAt = agenda.Now;
         if (seenAt < told.SeenAt)
         {

@@ -39,9 +39,9 @@ internal static class Month
         void OnCommit(Transaction commit)
         {
             siteRules.OnCommit(before, app.Pool);
-            foreach (var write in commit.Placements.Values.Where(write => write is { Before.Placement.IsLive: true, After: not null }))
+            foreach (var write in commit.Placements.Values)
             {
-                chainRules.OnChange(before, write.Before!.Placement, write.After!.Placement);
+                chainRules.OnChange(before, write.Before?.Placement, write.After!.Placement);
             }
 
             before = app.Pool;

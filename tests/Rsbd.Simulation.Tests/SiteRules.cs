@@ -3,19 +3,19 @@ namespace Rsbd.Simulation.Tests;
 /// <summary>Rules 1 and 2: dead sites lose their chains, and healthy ones never do. Both are judged by what really happened.</summary>
 internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fleet fleet, Monitoring monitoring, App app, Tally tally)
 {
-    /// <summary>Longer than a message can be held up, other than by an outage.</summary>
-    private static readonly TimeSpan Lately = FromMinutes(20);
-
     private readonly Automation _settings = climate.Settings;
     private readonly Dictionary<string, DateTime> _takenDownAt = [];
     private readonly Dictionary<string, DateTime> _returnedAt = [];
     private DateTime? _heldSince;
 
-    /// <summary>The last time at which a mass disconnection was held, and there truly was one.</summary>
+    /// <summary>Up to when true mass disconnections excuse a dead site's keeping its chains.</summary>
     private DateTime _trulyHeldAt;
 
     /// <summary>A silence after the last excuse and one for the site itself, a grace for each, and a cold start for each wake-up.</summary>
     private TimeSpan Bound => (2.5 * _settings.Silence) + (2 * _settings.Grace) + (10 * climate.ColdStart) + FromMinutes(2);
+
+    /// <summary>A report that was queued since then may not have been handled yet.</summary>
+    private DateTime Lately => agenda.Now - (agenda.Now - app.TroubledUntil < FromMinutes(3) ? FromMinutes(20) : climate.ColdStart + FromSeconds(30));
 
     private DateTime ExcusedUntil =>
         new[] { app.TroubledUntil, _trulyHeldAt, _settings.SilenceSeconds > 0 ? monitoring.StoppedUntil : default }.Max();
@@ -94,12 +94,14 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
     private bool WasReportedDownLongEnough(TrueSite site)
     {
         var told = monitoring.Of(site.Id);
-        var since = agenda.Now - (10 * _settings.Grace) - Lately - _settings.Recovery;
-        var outages = told.Outages.Where(outage => outage.To > since).Select(outage => outage.To - outage.From).ToList();
-        outages.AddRange(told.DownSince is { } start ? [agenda.Now - start] : []);
-        return outages.Exists(length => length + FromSeconds(1) >= _settings.Grace)
-            || (told.JoinedAt > since && outages.Count > 1)
-            || outages.Sum(length => length.TotalSeconds + 1) >= 3 * _settings.GraceSeconds;
+        var since = Lately - (10 * _settings.Grace) - climate.ColdStart;
+        var outages = told.Outages.FindAll(outage => outage.To > since);
+        outages.AddRange(told.DownSince is { } start ? [new(start, agenda.Now)] : []);
+        static double Seconds(Period outage) => (outage.To - outage.From).TotalSeconds + 1;
+
+        return outages.Exists(outage => outage.To > Lately && Seconds(outage) >= _settings.GraceSeconds)
+            || outages.Sum(outage => Math.Min(Seconds(outage), _settings.GraceSeconds)) >= 3 * _settings.GraceSeconds
+            || (told.JoinedAt > since && outages.Count > 1);
     }
 
     /// <summary>The stated gap: where under three sites in service send heartbeats, stopped monitoring looks like their death.</summary>
@@ -111,12 +113,21 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
         return _settings.SilenceSeconds > 0 && stoppedLately && beating < 3;
     }
 
-    /// <summary>It was dead, or one of its own reports was lost, since about when it was last heard.</summary>
+    /// <summary>
+    /// It went unheard for a silence, and for the grace unless it was then reported down. And it was dead, or one of its own reports
+    /// was lost, in that time.
+    /// </summary>
     private bool WasSilentByItsOwnFault(TrueSite site)
     {
         var told = monitoring.Of(site.Id);
-        var since = new[] { told.HeardAt, agenda.Now - _settings.Silence - _settings.Grace }.Min() - FromMinutes(3);
-        return _settings.SilenceSeconds > 0 && told.IsWatched && (site.IsDead || site.ChangedAt > since || told.LostAt > since);
+        var least = _settings.Silence + _settings.Grace - FromSeconds(1);
+        bool Explains(Period gap) =>
+            (told.DownSince == gap.To ? agenda.Now : gap.To) is var end
+            && end > Lately
+            && end - gap.From >= least
+            && (site.IsDead || new[] { site.ChangedAt, told.LostAt }.Max() > gap.From - _settings.Grace);
+
+        return _settings.SilenceSeconds > 0 && told.IsWatched && (Explains(new(told.HeardAt, agenda.Now)) || Explains(told.LastSilence));
     }
 
     /// <summary>What an operator has taken out, or was long down when the hold began, is no sign of a mass disconnection.</summary>
@@ -133,7 +144,7 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
             site.Set.State == SiteState.Up && !(_takenDownAt.TryGetValue(site.Id, out var at) && at < longAgo)
         );
         bool SeemsSilent(Told told) =>
-            _settings.SilenceSeconds > 0 && told.IsWatched && (told.SilentUntil > recently || agenda.Now - told.HeardAt > _settings.Silence);
+            _settings.SilenceSeconds > 0 && told.IsWatched && (told.LastSilence.To > recently || agenda.Now - told.HeardAt > _settings.Silence);
 
         var signs = witnesses.Count(site =>
             site.IsDead || site.ChangedAt > recently || monitoring.Of(site.Id).DownSince is not null || SeemsSilent(monitoring.Of(site.Id))
@@ -141,12 +152,10 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
         var watched = witnesses.Count(site => monitoring.Of(site.Id).IsWatched);
         if ((signs > 2 && signs > _settings.MaxAutoDown * watched) || (signs == 2 && watched == 2 && _settings.SilenceSeconds > 0))
         {
-            _trulyHeldAt = agenda.Now;
-        }
-
-        if (app.Pool.IsMassDisconnection && MassDisconnection.Explain(app.Pool)?.Contains("--state down", StringComparison.Ordinal) != true)
-        {
-            throw story.Broken("Rule 1: a mass disconnection is held, and nothing says how to overrule it.");
+            // A short hold excuses twice its length, so that a string of them cannot excuse for ever.
+            var isLong = agenda.Now - heldSince >= _settings.Grace;
+            var excused = new[] { _trulyHeldAt, heldSince - Bound }.Max() + (2 * (agenda.Now - heldSince));
+            _trulyHeldAt = isLong || excused > agenda.Now ? agenda.Now : excused;
         }
     }
 }

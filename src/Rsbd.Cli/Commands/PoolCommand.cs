@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
-using Rsbd.Operations;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Commands;
@@ -54,20 +53,18 @@ internal static class PoolCommand
         }
 
         var edit = await context.Admin.Inventory.ConfigureAsync(context.Pool, SettingOptions.Read(context), context.Cancel);
-        context.Terminal.Say(
-            edit.Before.Settings == edit.After.Pool.Settings ? "Nothing changed: the pool already had these settings." : null
+        var pool = edit.After.Pool;
+        var endsSilence = context.Get(SettingOptions.Silence) is not null && pool.Settings.Automation.SilenceSeconds == 0;
+        var silent = endsSilence ? await context.Admin.Reports.UnmonitorSilentAsync(pool, context.Cancel) : [];
+        var changedNothing = edit.Before.Settings == pool.Settings && silent.Count == 0;
+        context.Terminal.Say(changedNothing ? "Nothing changed: the pool already had these settings." : null);
+        context.Terminal.Pool(
+            pool,
+            silent.Count == 0
+                ? null
+                : $"With silence off, the sites that were silent are no longer monitored or kept down: {Names.Quoted(silent, most: 10)}. "
+                    + "If one is dead, run 'rsbd sites set ID --state down'."
         );
-        context.Terminal.Pool(edit.After.Pool, [.. SilenceLifted(edit)]);
-    }
-
-    private static IEnumerable<string> SilenceLifted(Edit edit)
-    {
-        var silent = edit.Before.Standings.Where(site => site.Value.Report is { IsSilence: true }).Select(site => site.Key).ToList();
-        if (silent.Count > 0 && edit.After.Pool.Settings.Automation.SilenceSeconds == 0)
-        {
-            yield return $"With silence off, the app brings back the sites that were silent: {Names.Quoted(silent.Order(StringComparer.Ordinal))}. "
-                + "If one is dead, run 'rsbd sites set ID --state down'.";
-        }
     }
 
     /// <summary>The pool is never left to the default, since that is the one that a slip would hurt most.</summary>

@@ -45,7 +45,7 @@ internal static class SettingOptions
         HelpName = "SECONDS",
     };
 
-    private static readonly Option<string> Silence = new("--silence-seconds")
+    public static readonly Option<string> Silence = new("--silence-seconds")
     {
         Description = "How long a site that has reported may be silent before it counts as reported down; 0 is off",
         HelpName = "SECONDS",

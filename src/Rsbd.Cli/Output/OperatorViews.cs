@@ -7,10 +7,10 @@ namespace Rsbd.Cli.Output;
 /// <summary>Pools, edits and audits, for people or for programs.</summary>
 internal static class OperatorViews
 {
-    /// <param name="ofChange">Warnings of what a change of its settings has just done.</param>
-    public static void Pool(this Terminal terminal, Pool pool, params string[] ofChange)
+    /// <param name="ofChange">A warning of what a change of its settings has just done.</param>
+    public static void Pool(this Terminal terminal, Pool pool, string? ofChange = null)
     {
-        string[] warnings = [.. ofChange, .. SettingWarnings.Of(pool)];
+        string[] warnings = [.. SettingWarnings.Of(pool).Prepend(ofChange).OfType<string>()];
         var (grace, recover, silence, maxAutoDown, rebalance) = pool.Settings.Automation;
         terminal.Pools([pool], warnings.Length > 0 ? warnings : null);
         terminal.Table(

@@ -33,6 +33,19 @@ internal sealed class ReportAdmin(StorageAccount storage, Inventory inventory, R
         return await inventory.EditAsync(before, WithdrawAsync, cancel);
     }
 
+    /// <summary>Takes the sites that are silent out of monitoring.</summary>
+    /// <returns>Their ids.</returns>
+    public async Task<List<string>> UnmonitorSilentAsync(Pool pool, CancellationToken cancel)
+    {
+        var silent = (await reports.SilentAsync(pool.Name, cancel)).FindAll(site => pool.StateOf(site) is not null);
+        if (silent.Count > 0)
+        {
+            await UnmonitorAsync(pool.Name, silent, cancel);
+        }
+
+        return silent;
+    }
+
     /// <summary>By site, a sentence on the report that contradicts its state and did not count.</summary>
     public Task<Dictionary<string, string>> OvertakenAsync(string pool, CancellationToken cancel) =>
         reports.OvertakenAsync(pool, cancel);

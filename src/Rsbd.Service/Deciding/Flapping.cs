@@ -28,9 +28,9 @@ internal static class Flapping
         return kept;
     }
 
-    /// <summary>When an outage that goes on makes the site flap.</summary>
+    /// <summary>When an outage that goes on makes the site flap, or null where it cannot within its grace.</summary>
     /// <param name="earlier">The blips before it, oldest first.</param>
-    public static DateTime ReachedAt(IEnumerable<Period> earlier, DateTime start, TimeSpan grace)
+    public static DateTime? ReachedAt(IEnumerable<Period> earlier, DateTime start, TimeSpan grace)
     {
         // Ten graces hold three of downtime exactly when at most seven of uptime lie between.
         var missing = DownGraces * grace;
@@ -48,6 +48,6 @@ internal static class Flapping
             next = blip.From;
         }
 
-        return missing > TimeSpan.Zero ? start + missing : start;
+        return missing > grace ? null : start.AddTicks(Math.Max(0, missing.Ticks));
     }
 }

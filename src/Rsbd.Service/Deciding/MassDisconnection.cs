@@ -10,6 +10,9 @@ internal sealed record MassDisconnectionLatch([property: JsonRequired] bool IsOn
     /// <summary>Most heartbeats have stayed away together. That holds it on, however few sites count as silent yet.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool IsMute { get; init; }
+
+    /// <summary>When a hold last started every grace afresh. Null where that is <see cref="Since"/>, or none has yet.</summary>
+    public DateTime? GraceFrom { get; init; }
 }
 
 /// <summary>
@@ -21,6 +24,9 @@ internal static class MassDisconnection
     private const int GracesTogether = 5;
 
     private static readonly TimeSpan LeastTogether = TimeSpan.FromSeconds(30);
+
+    /// <summary>Time for a few wake-ups that each come two minutes late.</summary>
+    private static readonly TimeSpan ColdStarts = TimeSpan.FromMinutes(10);
 
     /// <summary>One or two sites fail together too often to be doubted, however small the pool.</summary>
     public static bool IsMass(int signs, int witnesses, Automation settings) => signs > 2 && signs > settings.MaxAutoDown * witnesses;
@@ -41,7 +47,7 @@ internal static class MassDisconnection
         var isOn = isMute || AreMostReportedDown(pool, now);
         if (isOn != (pool.Latch?.IsOn ?? false))
         {
-            return new(isOn, now) { IsMute = isMute };
+            return new(isOn, now) { IsMute = isMute, GraceFrom = GraceFromAfterSwitch(pool.Latch, pool.Settings.Automation, now) };
         }
 
         return pool.Latch is { } latch && latch.IsMute != isMute ? latch with { IsMute = isMute } : pool.Latch;
@@ -75,6 +81,19 @@ internal static class MassDisconnection
             + $"These keep their chains: {Names.Quoted(held, most: 10)}. Check the monitoring. If sites are really down, overrule it with "
             + "'rsbd sites set ID... --state down', or for all of them with 'rsbd pool set --max-auto-down 1'.";
     }
+
+    /// <summary>
+    /// A hold's end starts every grace afresh. But one site that keeps blipping, beside dead ones, would then put them off for ever.
+    /// So a hold that is shorter than a grace does not, where another has lately done so.
+    /// </summary>
+    private static DateTime? GraceFromAfterSwitch(MassDisconnectionLatch? before, Automation settings, DateTime now) =>
+        before switch
+        {
+            null => null,
+            { IsOn: false } => before.GraceFrom ?? before.Since,
+            _ when now - before.Since < settings.Grace && now - before.GraceFrom < (GracesTogether * settings.Grace) + ColdStarts => before.GraceFrom,
+            _ => null,
+        };
 
     private static bool AreMostReportedDown(Pool pool, DateTime now)
     {

@@ -19,6 +19,8 @@ internal sealed record QueueSight(DateTime At, bool IsEmpty, DateTime TakenUntil
 /// <param name="Pending">Earlier sights of the queue, whose messages hosts may still hold.</param>
 internal sealed record QueueProgress(DateTime LookedAt, DateTime HandledUntil, IReadOnlyList<QueueSight> Pending)
 {
+    private const int MostPending = 64;
+
     /// <summary>The ten minutes after which a dead host's messages return, two for a new host to start, and one to spare.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(13);
 
@@ -38,11 +40,13 @@ internal sealed record QueueProgress(DateTime LookedAt, DateTime HandledUntil, I
         }
 
         // After an outage, what hosts held before it has returned, and may just have been taken again. So has one that is seen waiting.
+        // A message that returns may join the end of a backlog, so patience is measured at the queue's front.
         var isOver = (sight.At - LookedAt > LongestGap ? [] : Pending)
             .Select(earlier => earlier.TakenUntil > sight.TakenUntil ? earlier with { TakenUntil = sight.TakenUntil } : earlier)
-            .ToLookup(earlier => earlier.At <= supersededUntil || earlier.At + Patience <= sight.At);
+            .ToLookup(earlier => earlier.At <= supersededUntil || earlier.At + Patience <= sight.TakenUntil);
         var handled = isOver[true].Select(earlier => earlier.TakenUntil).Append(HandledUntil).Max();
-        var hasRecent = isOver[false].Any(earlier => sight.At - earlier.At < SightsApart);
-        return new(sight.At, handled, [.. hasRecent ? isOver[false] : isOver[false].Append(sight)]);
+        var pending = isOver[false].ToList();
+        var addsNothing = pending.Exists(earlier => sight.At - earlier.At < SightsApart || earlier.TakenUntil >= sight.TakenUntil);
+        return new(sight.At, handled, addsNothing || pending.Count == MostPending ? pending : [.. pending, sight]);
     }
 }

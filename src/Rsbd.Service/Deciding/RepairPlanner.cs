@@ -101,7 +101,7 @@ internal sealed class RepairPlanner
             return new(stillLeaving, Shortfall: null, IsWaiting: true);
         }
 
-        // The last search had the most freedom, so its reason holds for them all.
+        // The last search that failed had the most freedom, so its reason holds for them all.
         var shortfall = _lastFailure;
         var running = AddOrReplan(chain.WithTarget(RunsAtAll), kept: _leaving);
         var plan = Plan.Of(chain, _pool.Sites, running?.Instances ?? [.. _staying, .. _leaving], _placement.Judge);
@@ -113,11 +113,6 @@ internal sealed class RepairPlanner
     private Plan? AddOrReplan(Chain chain, Instances[] kept)
     {
         var extended = Search(chain, _pool.Sites, [.. _staying, .. kept]);
-        if (extended is not null && _pool.TradesForSuspects(_placement, extended))
-        {
-            extended = null;
-        }
-
         var freed = _staying
             .Concat(_leaving.Except(kept).Where(entry => _pool.StateOf(entry.Site) == SiteState.Up))
             .Select(entry => KeyValuePair.Create(entry.Site, chain.Vnfs[entry.Vnf].Load * -entry.Count))
@@ -140,7 +135,7 @@ internal sealed class RepairPlanner
         _wasCutShort |= Effort.WasCutShort(problem, algorithm, outcome);
         if (outcome is Plan plan && FitsOneChange(plan))
         {
-            return plan;
+            return _pool.TradesForSuspects(_placement, plan) ? null : plan;
         }
 
         _lastFailure = outcome is Rejection rejection

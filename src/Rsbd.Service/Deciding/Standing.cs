@@ -19,9 +19,9 @@ namespace Rsbd.Service.Deciding;
 /// <item><b>Recovering.</b> A <c>down</c>, or silence, takes it down again. It is healthy when its recovery ends.</item>
 /// </list>
 /// <para>
-/// From any of them, an operator's <c>up</c> makes it healthy or suspect, as its last report says, and taking it out of monitoring
-/// makes it healthy. No site is taken down during a <see cref="MassDisconnection"/>. That, an operator's setting and a long outage
-/// of our own each start the grace afresh, and void the blips before them.
+/// An operator's <c>up</c> makes a site that is down healthy or suspect, as its last report says. Taking a site out of monitoring makes it
+/// healthy. No site is taken down during a <see cref="MassDisconnection"/>. Its end, like an operator's change of the site's state, starts the
+/// grace afresh and voids the blips before it. A long outage of our own also starts the grace afresh.
 /// </para>
 /// </remarks>
 /// <param name="Set">The state that the operator gave it.</param>
@@ -77,25 +77,26 @@ internal sealed record Standing([property: JsonRequired] SiteState Set)
         };
 
     /// <summary>When time alone next changes it, if ever.</summary>
-    /// <param name="graceFrom">No grace or blip counts from before this. Null while reports take no site down.</param>
-    public DateTime? DueAt(Automation settings, DateTime? graceFrom)
+    /// <param name="latch">The pool's.</param>
+    /// <param name="backAt">The end of an outage of ours. No grace counts from before it.</param>
+    public DateTime? DueAt(Automation settings, MassDisconnectionLatch? latch, DateTime backAt = default)
     {
         if (TakenDownAt is not null)
         {
             return Report is { IsDown: false } ? Report.Since + settings.Recovery : null;
         }
 
-        if (Set == SiteState.Down || graceFrom is null)
+        if (Set == SiteState.Down || latch is { IsOn: true })
         {
             return null;
         }
 
-        var graceEnd = IsSuspect ? new[] { Report!.Since, SetAt, graceFrom }.Max() + settings.Grace : null;
-        return new[] { graceEnd, FlapsAt(settings, graceFrom.Value) }.Min();
+        var graceEnd = IsSuspect ? new[] { Report!.Since, SetAt, latch?.GraceFrom ?? latch?.Since, backAt }.Max() + settings.Grace : null;
+        return new[] { graceEnd, FlapsAt(settings, latch) }.Min();
     }
 
     /// <summary>Once that time has come.</summary>
-    public Standing Overdue(Automation settings, DateTime graceFrom, DateTime now)
+    public Standing Overdue(Automation settings, MassDisconnectionLatch? latch, DateTime now)
     {
         if (TakenDownAt is not null)
         {
@@ -108,17 +109,17 @@ internal sealed record Standing([property: JsonRequired] SiteState Set)
             return this with { Blips = null };
         }
 
-        return this with { TakenDownAt = now, Flaps = FlapsAt(settings, graceFrom) <= now, ReturnedAt = null };
+        return this with { TakenDownAt = now, Flaps = FlapsAt(settings, latch) <= now, ReturnedAt = null };
     }
 
-    private DateTime? FlapsAt(Automation settings, DateTime graceFrom)
+    private DateTime? FlapsAt(Automation settings, MassDisconnectionLatch? latch)
     {
         if (Blips is null || settings.GraceSeconds == 0)
         {
             return null;
         }
 
-        var blips = Blips.Where(blip => blip.From >= graceFrom && !(blip.From < SetAt)).ToList();
+        var blips = Blips.Where(blip => !(blip.From < latch?.Since) && !(blip.From < SetAt)).ToList();
         if (blips.Count == 0)
         {
             return null;

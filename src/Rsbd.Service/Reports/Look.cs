@@ -40,19 +40,10 @@ internal sealed class Look
     public static bool IsNeeded(Pool pool) =>
         pool.Settings.Automation.SilenceSeconds > 0
         || pool.Latch is { IsMute: true }
-        || pool.Standings.Values.Any(standing => standing.Report is { IsSilence: true })
-        || Watch.NextDue(pool, pool.Standings.Values) is not null;
+        || Watch.NextDue(pool) is not null;
 
-    /// <summary>The row, silenced where its time is up. With silence off, nothing speaks against a site that was silent.</summary>
-    public ReportRow Judge(ReportRow row)
-    {
-        if (_settings.SilenceSeconds == 0)
-        {
-            return row.IsSilent ? row.Withdrawn(_now) : row;
-        }
-
-        return SilentAt(row) <= DueBy ? row.Silenced(_now) : row;
-    }
+    /// <summary>The row, silenced where its time is up.</summary>
+    public ReportRow Judge(ReportRow row) => SilentAt(row) <= DueBy ? row.Silenced(_now) : row;
 
     /// <summary>The guard is brought up to date before any timer ends.</summary>
     public Change.PutStandings? NextChange(Pool pool, IReadOnlyList<ReportRow> judged) =>
@@ -63,7 +54,7 @@ internal sealed class Look
     {
         var firstSilence = judged.Where(row => pool.Sites.Find(row.Site) is not null).Min(SilentAt);
         var nextLook = firstSilence is null ? default(DateTime?) : _now + Hearing.BetweenLooks(_settings.Silence);
-        return new[] { firstSilence, nextLook, Watch.NextDue(pool, pool.Standings.Values, Hearing.BackAt) }.Min();
+        return new[] { firstSilence, nextLook, Watch.NextDue(pool, Hearing.BackAt) }.Min();
     }
 
     /// <summary>
@@ -83,7 +74,7 @@ internal sealed class Look
     private bool HasMissedGrace(Pool pool, Hearing? last) =>
         !(_now - last?.LookedAt <= Outage)
         && pool.Standings.Values.Any(standing =>
-            standing.IsSuspect && Watch.NextDue(pool, [standing]) is { } end && _now - end > Outage && !(end <= last?.BackAt)
+            standing.IsSuspect && standing.DueAt(_settings, pool.Latch) is { } end && _now - end > Outage && !(end <= last?.BackAt)
         );
 
     private DateTime? SilentAt(ReportRow row) =>
@@ -92,7 +83,7 @@ internal sealed class Look
     /// <summary>Whether a site is in its grace for silence, while the heartbeats of most sites have broken off too.</summary>
     private bool IsMute(Pool pool, IReadOnlyList<ReportRow> rows)
     {
-        if (!rows.Any(row => row.IsSilent && pool.IsSuspect(row.Site)))
+        if (_settings.SilenceSeconds == 0 || !rows.Any(row => row.IsSilent && pool.IsSuspect(row.Site)))
         {
             return false;
         }

@@ -34,6 +34,10 @@ internal sealed class ReportBook(StorageAccount storage, Action<DamagedRow> onDa
     public Task WithdrawAsync(Pool pool, string site, DateTime now, CancellationToken cancel) =>
         ChangeAsync(pool, site, row => row.Withdrawn(now), cancel);
 
+    /// <summary>The sites that count as down only because no report has come.</summary>
+    public async Task<List<string>> SilentAsync(string pool, CancellationToken cancel) =>
+        await AllAsync(pool, cancel).Where(row => row.IsSilent).Select(row => row.Site).ToListAsync(cancel);
+
     /// <summary>By site, a sentence on the report that contradicts its state and did not count.</summary>
     public async Task<Dictionary<string, string>> OvertakenAsync(string pool, CancellationToken cancel) =>
         await AllAsync(pool, cancel)

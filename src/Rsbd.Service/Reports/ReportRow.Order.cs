@@ -25,6 +25,10 @@ internal sealed record ConnectionState(string Sequence, bool IsDown);
 // Puts a site's reports in order: by their times, and an IoT hub's events among themselves by their sequence numbers.
 internal sealed partial record ReportRow
 {
+    private const string UnnamedHub = "";
+
+    private static readonly TimeSpan HubsOverlap = TimeSpan.FromMinutes(5);
+
     /// <summary>The time of the latest report of either kind.</summary>
     public Moment? Latest { get; init; }
 
@@ -34,7 +38,7 @@ internal sealed partial record ReportRow
     /// <summary>The hub whose events <see cref="Connections"/> holds, where they name it.</summary>
     public string? Hub { get; init; }
 
-    /// <summary>The hub that the device was on before. It may notice only later that the device has left.</summary>
+    /// <summary>The hub that the device was on before.</summary>
     public string? FormerHub { get; init; }
 
     /// <summary>By module.</summary>
@@ -58,20 +62,34 @@ internal sealed partial record ReportRow
 
         if (hub is not null && hub != Hub)
         {
-            if (moment.CompareTo(Latest) < 0 || (hub == FormerHub && report.IsDown))
+            if (!IsMoveTo(hub, report.IsDown, moment))
             {
                 return null;
             }
 
-            // A row that version 1.1 wrote names no hub, and its numbers may well be this one's.
-            var hasMoved = Hub is not null || !row.IsNext(module, sequence);
-            row = row with { Hub = hub, FormerHub = Hub, Connections = hasMoved ? Connections.Clear() : Connections };
+            // A row that version 1.1 wrote names no hub, and its numbers are this one's unless a later event has a lower one.
+            var isLower = string.CompareOrdinal(sequence, Connections.GetValueOrDefault(module)?.Sequence) < 0;
+            var hasMoved = Hub is not null || isLower;
+            var former = Hub ?? (Connections.IsEmpty ? null : UnnamedHub);
+            row = row with { Hub = hub, FormerHub = former, Connections = hasMoved ? Connections.Clear() : Connections };
         }
 
         // A device is down once none of its connections is left. Losing one never brings it back up.
         var connections = row.Connections.SetItem(module, new(sequence, report.IsDown));
         var isDown = report.IsDown && (IsDown || connections.Values.All(connection => connection.IsDown));
         return row.IsNext(module, sequence) ? (row with { Connections = connections }, isDown) : null;
+    }
+
+    /// <summary>The hub that a device has left may notice that only after the new one has seen it connect.</summary>
+    private bool IsMoveTo(string hub, bool isDisconnection, Moment moment)
+    {
+        if (isDisconnection)
+        {
+            return hub != FormerHub && FormerHub != UnnamedHub && moment.CompareTo(Latest) >= 0;
+        }
+
+        var isNewHub = Hub is not null && hub != FormerHub;
+        return moment.CompareTo(Latest) >= 0 || (isNewHub && Latest!.At - moment.At < HubsOverlap);
     }
 
     private bool IsNext(string module, string sequence) =>

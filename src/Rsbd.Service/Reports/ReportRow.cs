@@ -34,8 +34,9 @@ internal sealed partial record ReportRow([property: JsonRequired] string Site)
     [JsonIgnore]
     public bool IsDown => Verdict is { IsDown: true };
 
+    /// <summary>Version 1.1 left the verdict as it was where a <c>down</c> followed a silence.</summary>
     [JsonIgnore]
-    public bool IsSilent => Verdict is { IsDown: true, IsSilence: true };
+    public bool IsSilent => Verdict is { IsDown: true, IsSilence: true } && HeardAt <= Verdict.Since;
 
     private bool IsReportedDown => IsDown && !IsSilent;
 
@@ -67,13 +68,13 @@ internal sealed partial record ReportRow([property: JsonRequired] string Site)
         var moment = Moment.Of(report, queuedAt);
         if (InOrder(report, moment) is var (row, isDown))
         {
-            return (row with { Overtaken = null }).Heard(queuedAt, settings).Saying(isDown, queuedAt, now);
+            return (row with { Overtaken = null }).Saying(isDown, queuedAt, now).Heard(queuedAt, settings);
         }
 
         // Whatever its date, a report that agrees with the last one shows that the site is not silent.
         if (report.IsDown == IsReportedDown)
         {
-            return queuedAt > HeardAt ? Heard(queuedAt, settings).Saying(report.IsDown, queuedAt, now) : this;
+            return queuedAt > HeardAt ? Saying(report.IsDown, queuedAt, now).Heard(queuedAt, settings) : this;
         }
 
         return report.IsDown == IsDown ? this : this with { Overtaken = new(report.IsDown, moment.At, queuedAt, Latest?.At) };

@@ -31,33 +31,21 @@ internal static class Watch
     /// <param name="backAt">No grace counts from before this.</param>
     public static Change.PutStandings? EndTimers(Pool pool, DateTime backAt, DateTime dueBy, DateTime now)
     {
-        var graceFrom = GraceFrom(pool, backAt);
         var changed = pool
-            .Standings.Where(site => site.Value.DueAt(pool.Settings.Automation, graceFrom) <= dueBy)
+            .Standings.Where(site => site.Value.DueAt(pool.Settings.Automation, pool.Latch, backAt) <= dueBy)
             .Take(Limits.MaxPlanSites)
-            .ToDictionary(site => site.Key, site => site.Value.Overdue(pool.Settings.Automation, graceFrom ?? backAt, now));
+            .ToDictionary(site => site.Key, site => site.Value.Overdue(pool.Settings.Automation, pool.Latch, now));
         return changed.Count > 0 ? new(changed) : null;
     }
 
-    /// <summary>When the first timer of these sites ends.</summary>
-    public static DateTime? NextDue(Pool pool, IEnumerable<Standing> standings, DateTime backAt = default)
-    {
-        var graceFrom = GraceFrom(pool, backAt);
-        return standings.Min(standing => standing.DueAt(pool.Settings.Automation, graceFrom));
-    }
+    /// <summary>When the first of the pool's timers ends.</summary>
+    public static DateTime? NextDue(Pool pool, DateTime backAt = default) =>
+        pool.Standings.Values.Min(standing => standing.DueAt(pool.Settings.Automation, pool.Latch, backAt));
 
     /// <summary>When the pool needs a <see cref="Look"/>, for a caller that has just taken a report in.</summary>
     public static DateTime? NextLook(Pool pool, DateTime now)
     {
         var silence = pool.Settings.Automation.Silence;
-        return new[] { NextDue(pool, pool.Standings.Values), silence > TimeSpan.Zero ? now + Hearing.BetweenLooks(silence) : null }.Min();
+        return new[] { NextDue(pool), silence > TimeSpan.Zero ? now + Hearing.BetweenLooks(silence) : null }.Min();
     }
-
-    private static DateTime? GraceFrom(Pool pool, DateTime backAt) =>
-        pool.Latch switch
-        {
-            { IsOn: true } => null,
-            { Since: var lifted } when lifted > backAt => lifted,
-            _ => backAt,
-        };
 }

@@ -8,6 +8,7 @@ using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Settings;
 using Rsbd.Service.Storage;
+using Rsbd.Service.Upkeep;
 
 namespace Rsbd.Service.Requests;
 
@@ -44,6 +45,15 @@ internal sealed partial class PoisonHandler(
 
         var answer = refusal?.ToResult() ?? await TrueStateAsync(request!, cancel);
         await requests.AnswerAsync(answer, message.MessageId, request?.ReplyTo ?? refusal?.ReplyTo, request?.Waiter, cancel);
+    }
+
+    /// <summary>For a late renewal that keeps failing on <c>sfc-upkeep</c>, whose poison queue nobody reads.</summary>
+    public async Task HandleAsync(LateRenewal late, CancellationToken cancel)
+    {
+        var (request, messageId, sentAt, waiter, _) = late;
+        LogPoison(messageId, request.Id, request.Pool);
+        await outageRetry.RunAsync(() => kept.KeepAsync(new(messageId, sentAt, request), cancel), cancel);
+        await requests.AnswerAsync(await TrueStateAsync(request, cancel), messageId, request.ReplyTo, waiter, cancel);
     }
 
     public async Task ResendAsync(string messageId, CancellationToken cancel)
