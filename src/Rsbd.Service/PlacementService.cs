@@ -94,8 +94,10 @@ public sealed partial class PlacementService
         {
             case { Resend: { } messageId }:
                 return _poison.ResendAsync(messageId, cancel);
+            case { Renewal: { Request: not null } late } when message.DequeueCount > TriesOfARenewal:
+                return _poison.HandleAsync(late, cancel);
             case { Renewal: { Request: not null } late }:
-                return message.DequeueCount > TriesOfARenewal ? _poison.HandleAsync(late, cancel) : _requests.HandleAsync(late, cancel);
+                return _requests.HandleAsync(late, cancel);
             case { Pool: { } pool } wakeUp:
                 return _upkeep.TendAsync(pool, wakeUp.At, cancel);
             default:

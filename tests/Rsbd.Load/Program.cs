@@ -20,6 +20,7 @@ var parts = new Dictionary<string, Func<Task<bool>>>
     ["near"] = SiteMeasures.NearAsync,
     ["export"] = ExportMeasure.RunAsync,
     ["leases"] = UpkeepMeasures.LeasesAsync,
+    ["busy-leases"] = BusyLeases.RunAsync,
     ["idle"] = UpkeepMeasures.IdleAsync,
     ["ledger"] = Measures.LedgerAsync,
     ["scale"] = Measures.ScaleAsync,

@@ -120,6 +120,7 @@ public class GuardTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await PassAsync(world, stop);
         await BeatAsync(2, first: 0);
         Assert.Equal("", await DownAsync());
+        Assert.DoesNotContain("mass disconnection", await world.RunAsync("sites list"), StringComparison.Ordinal);
 
         await BeatAsync(4, first: 1);
         Assert.Equal("k0", await DownAsync());

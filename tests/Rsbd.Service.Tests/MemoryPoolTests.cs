@@ -48,7 +48,7 @@ public class MemoryPoolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
             }
 
             world.Now += TimeSpan.FromSeconds(random.Next(5, 40));
-            var empty = QueueSight.Of(world.Now.UtcDateTime, isEmpty: true, null);
+            var empty = QueueSight.Of(world.Now.UtcDateTime, isNoneHeld: true, null);
             await world.Service.HandleUpkeepAsync(world.Message("""{"pool":"default"}"""), default);
             await memory.TendAsync(empty, empty, default);
 

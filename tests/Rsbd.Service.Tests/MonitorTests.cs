@@ -59,6 +59,7 @@ public sealed class MonitorTests(AzuriteFixture azurite) : IClassFixture<Azurite
             await world.RunAsync($"monitors add {new string(name, 51)}");
         }
 
+        Assert.Contains("no pool 'default' yet", await world.RunAsync($"monitors add {new string('a', 51)}"), StringComparison.Ordinal);
         Assert.Contains("5 monitors at most", await world.RunAsync("monitors add f", code: 2), StringComparison.Ordinal);
         Assert.Equal(5, (await world.JsonAsync("monitors list")).Length);
     }

@@ -13,7 +13,8 @@ public class PoolRemovalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
         await world.AskAsync(Place("x") with { LeaseSeconds = 60 });
 
         Assert.Contains("still holds 'x'", await world.RunAsync("pool remove default", code: 2), StringComparison.Ordinal);
-        await world.AskAsync(Release("x"));
+        await world.ReportAsync("d", "down");
+        await world.PassAsync(TimeSpan.FromSeconds(65));
         await world.RunAsync("pool remove", code: 2);
         await world.RunAsync("pool remove --pool default");
 

@@ -24,12 +24,25 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     }
 
     [Fact]
-    public async Task A_queue_that_is_never_empty_delays_a_leases_end_by_a_quarter_of_an_hour_at_most()
+    public async Task A_message_that_stays_hidden_delays_a_leases_end_by_a_quarter_of_an_hour_at_most()
     {
         var world = await LeasedAsync();
         await world.HoldAsync(StorageNames.Requests, "anything");
 
         Assert.Equal(Status.Expired, Assert.Single(await world.LookEveryMinuteAsync(1 + 15)).Status);
+    }
+
+    /// <summary>The queue dates its messages by the real clock, so the lease is made to end in the past.</summary>
+    [Fact]
+    public async Task Later_requests_that_only_wait_do_not_delay_a_leases_end()
+    {
+        var world = await azurite.WithPoolAsync();
+        world.Now -= TimeSpan.FromHours(1);
+        await world.AskAsync(Place("x") with { LeaseSeconds = 60 });
+        await Task.WhenAll(Enumerable.Range(0, 5).Select(i => world.EnqueueAsync(Place($"later{i}"))));
+        world.Now += TimeSpan.FromHours(2);
+
+        Assert.Equal(Status.Expired, Assert.Single(await world.SweepAsync()).Status);
     }
 
     [Theory]
@@ -73,7 +86,7 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
         {
             // The backlog grows to ten minutes.
             var front = start.AddMinutes(Math.Max(0, minute - 10));
-            progress = progress.After(Deciding.QueueSight.Of(start.AddMinutes(minute), isEmpty: false, front));
+            progress = progress.After(Deciding.QueueSight.Of(start.AddMinutes(minute), isNoneHeld: false, front));
             return progress.HandledUntil >= start;
         });
 

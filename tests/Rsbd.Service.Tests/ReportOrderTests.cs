@@ -39,7 +39,7 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
 
     [Theory]
     [InlineData(-5, "before the report of")]
-    [InlineData(0, "as the report that stands is")]
+    [InlineData(0, "down wins a tie")]
     public async Task An_overtaken_report_that_contradicts_the_state_is_logged_and_shown_until_one_counts(int hours, string cause)
     {
         var world = await azurite.WithPoolAsync();

@@ -21,10 +21,8 @@ internal sealed class QueueFunction(Agenda agenda, TimeSpan coldStart, bool isAl
     /// <summary>A host has died with a message in hand.</summary>
     public event Action? Died;
 
-    public int Count => _waiting.Count + _taken;
-
     public QueueSight Sight =>
-        QueueSight.Of(agenda.Now, Count == 0, _waiting.Take(BatchSize).Min(message => (DateTime?)message.QueuedAt));
+        QueueSight.Of(agenda.Now, _taken == 0 && _waiting.Count <= BatchSize, _waiting.Take(BatchSize).Min(message => (DateTime?)message.QueuedAt));
 
     /// <param name="handle">Gets the time of queueing, to the second.</param>
     public void Send(Action<DateTime> handle)

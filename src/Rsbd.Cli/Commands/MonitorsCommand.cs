@@ -41,13 +41,21 @@ internal static class MonitorsCommand
     private static async Task AddAsync(CommandContext context)
     {
         var report = Json.Write(new { Site = "SITE", State = "STATE", context.Pool });
-        var body = $"<QueueMessage><MessageText>{report.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;")}</MessageText></QueueMessage>";
+        var body = new XElement("QueueMessage", new XElement("MessageText", report)).ToString(SaveOptions.DisableFormatting);
         var (name, url, expiry) = await context.Admin.Monitors.AddAsync(
             AccessOptions.NameOf(context, "monitor"),
             AccessOptions.LengthOf(context),
             context.Cancel
         );
-        context.Terminal.Record(new { Name = name, Method = "POST", Url = url, ContentType = "application/xml", Body = body, ExpiresAt = expiry });
+        var pools = await context.Admin.Ledger.Pools.NamesAsync(context.Cancel).ToListAsync(context.Cancel);
+        if (!pools.Contains(context.Pool))
+        {
+            context.Terminal.Note([$"There is no pool '{context.Pool}' yet, so reports for it would be dropped. 'rsbd pool list' shows the pools."]);
+        }
+
+        context.Terminal.Record(
+            new { Name = name, Method = "POST", Url = url, ContentType = "application/xml", Body = body, ExpiresAt = expiry }
+        );
         context.Terminal.Say(
             $"The monitor '{name}' sends this request, with a site's id for SITE, and up or down for STATE:",
             "",

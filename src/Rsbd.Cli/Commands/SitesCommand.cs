@@ -154,10 +154,13 @@ internal static class SitesCommand
 
     private static async Task UnmonitorAsync(CommandContext context)
     {
-        var ids = context.Get(Ids);
+        string[] ids = [.. context.Get(Ids).Distinct()];
         var edit = await context.Admin.Reports.UnmonitorAsync(context.Pool, ids, context.Cancel);
-        var done = ids.Distinct().Select(id => $"The site '{id}' is no longer monitored, and is {Words.Of(edit.After.Pool.StateOf(id) ?? SiteState.Down)}.");
-        context.Show(edit, [string.Join(' ', done), "A new report starts a site's monitoring again."]);
+        string Done(string id) =>
+            $"The site '{id}' is no longer monitored, and is {Words.Of(edit.After.Pool.StateOf(id) ?? SiteState.Down)}.";
+
+        string[] done = [string.Join(' ', ids.Select(Done)), "A new report starts a site's monitoring again."];
+        context.Show(edit, done, new() { ["unmonitored"] = ids });
     }
 
     private static async Task ReportAsync(CommandContext context)

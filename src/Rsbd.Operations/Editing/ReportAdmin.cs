@@ -9,7 +9,13 @@ using Rsbd.Service.Storage;
 namespace Rsbd.Operations;
 
 /// <summary>An operator's access to a pool's site reports.</summary>
-internal sealed class ReportAdmin(StorageAccount storage, Inventory inventory, ReportBook reports, SiteMender mender, TimeProvider time)
+internal sealed class ReportAdmin(
+    StorageAccount storage,
+    Inventory inventory,
+    ReportBook reports,
+    SiteMender mender,
+    TimeProvider time
+)
 {
     /// <summary>Sends a report as monitoring does, once it is known to name a site.</summary>
     public async Task SendAsync(string pool, string id, SiteState state, CancellationToken cancel)
@@ -26,7 +32,7 @@ internal sealed class ReportAdmin(StorageAccount storage, Inventory inventory, R
 
         async Task WithdrawAsync()
         {
-            await Parallel.ForEachAsync(sites, cancel, async (site, _) => await reports.WithdrawAsync(before, site, time.Now(), cancel));
+            await Parallel.ForEachAsync(sites, cancel, (site, _) => new(reports.WithdrawAsync(before, site, time.Now(), cancel)));
             await mender.FollowReportsAsync(pool, cancel);
         }
 

@@ -28,7 +28,9 @@ internal static class Decisions
             return new(answer);
         }
 
-        if (request.Action == RequestAction.Renew && (sentAt < stored!.RenewalSentAt || (sentAt > stored.ExpiresAt && !request.DryRun)))
+        // A renewal that was overtaken changes nothing. Nor does a late one: see IsPremature.
+        var isLate = sentAt > stored?.ExpiresAt && !request.DryRun;
+        if (request.Action == RequestAction.Renew && (sentAt < stored!.RenewalSentAt || isLate))
         {
             return new(stored.ToResult(request.Pool).Warned(request.Warnings));
         }

@@ -17,7 +17,8 @@ internal static class Flapping
     public static IReadOnlyList<Period> With(IReadOnlyList<Period> blips, Period outage, TimeSpan grace)
     {
         var length = Math.Clamp((outage.To - outage.From).Ticks, 0, grace.Ticks);
-        List<Period> kept = [.. blips.Where(blip => blip.To > outage.From - (AllGraces * grace)), new(outage.From, outage.From.AddTicks(length))];
+        var kept = blips.Where(blip => blip.To > outage.From - (AllGraces * grace)).ToList();
+        kept.Add(outage with { To = outage.From.AddTicks(length) });
         if (kept.Count > MostBlips)
         {
             // Joining the oldest two moves downtime into the past, so it can only count for less.

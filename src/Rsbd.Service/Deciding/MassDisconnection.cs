@@ -74,7 +74,7 @@ internal static class MassDisconnection
 
         var (down, witnesses) = Count(pool, pool.Latch!.Since);
         var cause = IsMass(down, witnesses, pool.Settings.Automation)
-            ? $"{down} of the {witnesses} sites are reported down"
+            ? $"{down} of the {witnesses} sites are reported down{(pool.Settings.Automation.SilenceSeconds > 0 ? " or silent" : "")}"
             : "most of the sites that send heartbeats have missed them together";
         var held = pool.Standings.Where(site => site.Value.IsSuspect).Select(site => site.Key).Order(StringComparer.Ordinal);
         return $"A mass disconnection is being held since {pool.Latch.Since:u}: {cause}, which is past --max-auto-down, so reports take no more down. "
@@ -86,14 +86,17 @@ internal static class MassDisconnection
     /// A hold's end starts every grace afresh. But one site that keeps blipping, beside dead ones, would then put them off for ever.
     /// So a hold that is shorter than a grace does not, where another has lately done so.
     /// </summary>
-    private static DateTime? GraceFromAfterSwitch(MassDisconnectionLatch? before, Automation settings, DateTime now) =>
-        before switch
+    private static DateTime? GraceFromAfterSwitch(MassDisconnectionLatch? before, Automation settings, DateTime now)
+    {
+        if (before is not { IsOn: true })
         {
-            null => null,
-            { IsOn: false } => before.GraceFrom ?? before.Since,
-            _ when now - before.Since < settings.Grace && now - before.GraceFrom < (GracesTogether * settings.Grace) + ColdStarts => before.GraceFrom,
-            _ => null,
-        };
+            return before?.GraceFrom ?? before?.Since;
+        }
+
+        var wasShort = now - before.Since < settings.Grace;
+        var followsAnother = now - before.GraceFrom < (GracesTogether * settings.Grace) + ColdStarts;
+        return wasShort && followsAnother ? before.GraceFrom : null;
+    }
 
     private static bool AreMostReportedDown(Pool pool, DateTime now)
     {

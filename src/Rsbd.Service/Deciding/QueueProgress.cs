@@ -2,12 +2,12 @@ namespace Rsbd.Service.Deciding;
 
 /// <summary>What can be seen of a queue from outside. Messages that a host has taken are counted, but their age is hidden.</summary>
 /// <param name="At">When it was looked at.</param>
-/// <param name="IsEmpty">It held no message, not even one that a host had taken.</param>
+/// <param name="IsNoneHeld">No host held a message, so all that hosts had taken was handled.</param>
 /// <param name="TakenUntil">Hosts had taken every message that was queued before this.</param>
-internal sealed record QueueSight(DateTime At, bool IsEmpty, DateTime TakenUntil)
+internal sealed record QueueSight(DateTime At, bool IsNoneHeld, DateTime TakenUntil)
 {
-    public static QueueSight Of(DateTime at, bool isEmpty, DateTime? oldestWaiting) =>
-        new(at, isEmpty, oldestWaiting < at ? oldestWaiting.Value : at);
+    public static QueueSight Of(DateTime at, bool isNoneHeld, DateTime? oldestWaiting) =>
+        new(at, isNoneHeld, oldestWaiting < at ? oldestWaiting.Value : at);
 }
 
 /// <summary>
@@ -34,9 +34,9 @@ internal sealed record QueueProgress(DateTime LookedAt, DateTime HandledUntil, I
     /// <param name="supersededUntil">Whatever hosts held up to this time no longer matters, since later messages have said the same.</param>
     public QueueProgress After(QueueSight sight, DateTime supersededUntil = default)
     {
-        if (sight.IsEmpty)
+        if (sight.IsNoneHeld)
         {
-            return new(sight.At, sight.At, []);
+            return new(sight.At, new[] { HandledUntil, sight.TakenUntil }.Max(), []);
         }
 
         // After an outage, what hosts held before it has returned, and may just have been taken again. So has one that is seen waiting.

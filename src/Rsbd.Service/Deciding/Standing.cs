@@ -91,7 +91,8 @@ internal sealed record Standing([property: JsonRequired] SiteState Set)
             return null;
         }
 
-        var graceEnd = IsSuspect ? new[] { Report!.Since, SetAt, latch?.GraceFrom ?? latch?.Since, backAt }.Max() + settings.Grace : null;
+        var afterHold = latch?.GraceFrom ?? latch?.Since;
+        var graceEnd = IsSuspect ? new[] { Report!.Since, SetAt, afterHold, backAt }.Max() + settings.Grace : null;
         return new[] { graceEnd, FlapsAt(settings, latch) }.Min();
     }
 

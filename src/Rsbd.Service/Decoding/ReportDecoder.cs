@@ -48,7 +48,7 @@ internal static class ReportDecoder
         {
             try
             {
-                reports.Add(entry.ValueKind == JsonValueKind.Object ? Read(entry) : throw new UnreadableException("is not a JSON object"));
+                reports.Add(Read(entry));
             }
             catch (UnreadableException error)
             {
@@ -75,6 +75,11 @@ internal static class ReportDecoder
 
     private static SiteReport? Read(JsonElement entry)
     {
+        if (entry.ValueKind != JsonValueKind.Object)
+        {
+            throw new UnreadableException("is not a JSON object");
+        }
+
         var faults = new List<string>();
         var fields = new JsonFields(entry, "", Fields, faults, unknown: []);
         var report = !fields.Has("site") && fields.Has("data") ? ReadEvent(fields) : ReadPlain(fields);
@@ -114,7 +119,8 @@ internal static class ReportDecoder
             : Object(data, "deviceConnectionStateEventInfo", ["sequenceNumber"])
                 ?.Required("sequenceNumber", "the hub's number", Sequence);
         var at = fields.Optional(fields.Has("eventTime") ? "eventTime" : "time", Time);
-        return module is "" or EdgeHub ? new(device!, isDown) { At = at, Connection = new(hub?.ToLowerInvariant(), module, sequence!) } : null;
+        var connection = new HubConnection(hub?.ToLowerInvariant(), module, sequence!);
+        return module is "" or EdgeHub ? new(device!, isDown) { At = at, Connection = connection } : null;
     }
 
     private static JsonFields? Object(JsonFields owner, string name, string[] names) =>
@@ -135,7 +141,8 @@ internal static class ReportDecoder
     /// A time with no offset is in UTC. A number is Unix time, in seconds or, where too large for that, in milliseconds.
     /// Year 1 and Unix time's start are what programs write for a time that was never set.
     /// </summary>
-    private static DateTime? Time(JsonElement value) => TimeOf(JsonFields.Text(value)) is var time && time > DateTime.UnixEpoch ? time : null;
+    private static DateTime? Time(JsonElement value) =>
+        TimeOf(JsonFields.Text(value)) is var time && time > DateTime.UnixEpoch ? time : null;
 
     private static DateTime TimeOf(string written) =>
         written switch

@@ -91,7 +91,8 @@ internal sealed partial record Transaction
             Latch = latch ?? Head.Latch,
             RebalanceSeq = hasReturned && Head.Settings.Automation.Rebalance ? _seq : Head.RebalanceSeq,
         };
-        return next with { Snapshot = new(head, next.Pool with { Standings = Pool.Standings.SetItems(standings), Latch = head.Latch }) };
+        var pool = next.Pool with { Standings = Pool.Standings.SetItems(standings), Latch = head.Latch };
+        return next with { Snapshot = new(head, pool) };
     }
 
     private Transaction WithSites(IReadOnlyList<Site> sites) =>

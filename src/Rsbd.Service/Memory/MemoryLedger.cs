@@ -17,7 +17,8 @@ internal sealed class MemoryLedger(Pool pool) : IPoolLedger
     /// <summary>Follows each commit.</summary>
     public event Action<Transaction>? Committed;
 
-    public Snapshot Snapshot { get; private set; } = new(new() { Birth = Guid.Empty, Settings = pool.Settings, Latch = pool.Latch }, pool);
+    public Snapshot Snapshot { get; private set; } =
+        new(new() { Birth = Guid.Empty, Settings = pool.Settings, Latch = pool.Latch }, pool);
 
     /// <summary>In order of id.</summary>
     public IEnumerable<Placement> Live => _live.Values.Select(row => row.Placement);

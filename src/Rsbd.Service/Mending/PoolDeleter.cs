@@ -122,7 +122,8 @@ internal sealed class PoolDeleter(TableLedger ledger, TimeProvider time)
             await ledger.Table.DeleteEntityAsync(report.PartitionKey, report.RowKey, cancellationToken: cancel);
         }
 
-        string[] partitions = [Keys.WakeUps, Keys.RepairLocks, Keys.RebalanceLocks, Keys.Rebalances, Keys.Listening, Keys.Pools];
+        string[] partitions =
+            [Keys.WakeUps, Keys.RepairLocks, Keys.RebalanceLocks, Keys.Rebalances, Keys.Listening, Keys.Progress, Keys.Pools];
         foreach (var partition in partitions)
         {
             await ledger.Table.DeleteEntityAsync(partition, Keys.Encode(reader.Pool), cancellationToken: cancel);

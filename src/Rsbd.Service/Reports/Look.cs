@@ -38,9 +38,7 @@ internal sealed class Look
 
     /// <summary>Whether a look could change anything.</summary>
     public static bool IsNeeded(Pool pool) =>
-        pool.Settings.Automation.SilenceSeconds > 0
-        || pool.Latch is { IsMute: true }
-        || Watch.NextDue(pool) is not null;
+        pool.Settings.Automation.SilenceSeconds > 0 || pool.Latch is { IsMute: true } || Watch.NextDue(pool) is not null;
 
     /// <summary>The row, silenced where its time is up.</summary>
     public ReportRow Judge(ReportRow row) => SilentAt(row) <= DueBy ? row.Silenced(_now) : row;
@@ -58,7 +56,7 @@ internal sealed class Look
     }
 
     /// <summary>
-    /// Heartbeats may never let the queue run empty. But a report that a host has held since this time has been said again: half
+    /// Heartbeats may never leave the hosts with nothing in hand. But a report that a host has held since this time has been said again: half
     /// of the sites have been heard since, and it is longer ago than the time between heartbeats, as far as the silence tells that.
     /// </summary>
     private DateTime SaidAgainSince(IReadOnlyList<ReportRow> rows)

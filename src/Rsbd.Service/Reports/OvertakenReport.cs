@@ -12,8 +12,8 @@ internal sealed record OvertakenReport(bool IsDown, DateTime At, DateTime Queued
     public string Explain(string site)
     {
         var cause =
-            At < Latest ? $"it is dated {At:u}, before the report of {Latest:u}"
-            : At == Latest ? $"it is dated {At:u}, as the report that stands is"
+            At < Latest ? $"it is dated {At:u}, before the report of {Latest:u}. Check the senders' clocks"
+            : At == Latest ? $"it is dated {At:u}, like the report before it, and down wins a tie. Date each report by when its own state was seen"
             : "its hub's later event had come first";
         return $"A report that the site '{Names.Printable(site)}' is {(IsDown ? "down" : "up")}, queued at {QueuedAt:u}, did not count: {cause}.";
     }

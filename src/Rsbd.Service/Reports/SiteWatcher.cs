@@ -81,21 +81,35 @@ internal sealed partial class SiteWatcher(
     {
         foreach (var (site, standing) in made.Standings)
         {
-            LogSite(site, before.Name, standing.Report is { IsDown: true } ? "down" : "up", standing.State);
+            var heard = standing switch
+            {
+                { Flaps: true } => "flaps",
+                { Report.IsSilence: true } => "is silent",
+                { Report.IsDown: true } => "was last reported down",
+                _ => "was last reported up",
+            };
+            LogSite(site, before.Name, heard, standing.State);
         }
 
         if (made.Latch is { IsOn: true } && before.Latch is not { IsOn: true })
         {
             Remind(before with { Standings = before.Standings.SetItems(made.Standings), Latch = made.Latch });
         }
+        else if (made.Latch is { IsOn: false } && before.Latch is { IsOn: true })
+        {
+            LogHoldEnded(before.Name);
+        }
     }
 
-    [LoggerMessage(LogLevel.Information, "Site {Site} in pool {Pool} was last reported {Reported}; for now its state is {State}")]
+    [LoggerMessage(LogLevel.Information, "Site {Site} in pool {Pool} {Reported}; for now its state is {State}")]
     private partial void LogSite(string site, string pool, string reported, Core.SiteState state);
+
+    [LoggerMessage(LogLevel.Information, "The mass disconnection of pool {Pool} has ended, so reports take sites down again")]
+    private partial void LogHoldEnded(string pool);
 
     [LoggerMessage(
         LogLevel.Error,
-        "Mass disconnection: {Down} of the {Sites} sites of pool {Pool} are reported down, so reports take no more down.{Heartbeats}",
+        "Mass disconnection: {Down} of the {Sites} sites of pool {Pool} are reported down or silent, so reports take no more down.{Heartbeats}",
         EventName = "MassDisconnection"
     )]
     private partial void LogMassDisconnection(int down, int sites, string pool, string heartbeats);

@@ -16,14 +16,18 @@ internal static class Watch
         var changed = new Dictionary<string, Standing>();
         foreach (var row in rows)
         {
-            if (changed.Count < Limits.MaxPlanSites && pool.Sites.Find(row.Site) is { } site && pool.StandingOf(site).IsNews(row.Verdict))
+            var standing = pool.Sites.Find(row.Site) is { } site ? pool.StandingOf(site) : null;
+            if (changed.Count < Limits.MaxPlanSites && standing?.IsNews(row.Verdict) == true)
             {
-                changed[site.Id] = pool.StandingOf(site).Told(row.Verdict!, pool.Settings.Automation);
+                changed[row.Site] = standing.Told(row.Verdict!, pool.Settings.Automation);
             }
         }
 
         var after = changed.Count == 0 ? pool : pool with { Standings = pool.Standings.SetItems(changed) };
-        var latch = MassDisconnection.LatchFor(after, isMute ?? pool.Latch?.IsMute ?? false, now);
+        isMute ??=
+            pool.Latch is { IsMute: true }
+            && after.Standings.Values.Any(standing => standing is { IsSuspect: true, Report.IsSilence: true });
+        var latch = MassDisconnection.LatchFor(after, isMute.Value, now);
         return changed.Count == 0 && latch == pool.Latch ? null : new(changed, latch);
     }
 

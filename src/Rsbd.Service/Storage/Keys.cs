@@ -15,7 +15,7 @@ internal static class Keys
     public const string RepairLocks = "repairlocks";
     public const string RebalanceLocks = "rebalancelocks";
     public const string Listening = "listening";
-    public const string Queues = "queues";
+    public const string Progress = "progress";
 
     /// <summary>Only version 1.1 wrote here. A pool's row goes when the pool does.</summary>
     public const string Rebalances = "rebalances";

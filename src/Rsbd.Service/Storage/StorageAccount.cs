@@ -4,6 +4,7 @@ using Azure.Data.Tables;
 using Azure.Identity;
 using Azure.Storage.Blobs;
 using Azure.Storage.Queues;
+using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Configuration;
 using Rsbd.Service.Messages;
 
@@ -12,6 +13,9 @@ namespace Rsbd.Service.Storage;
 /// <summary>The clients of one storage account, reached by connection string or by identity.</summary>
 internal sealed class StorageAccount
 {
+    /// <summary>Azure's limit.</summary>
+    public const int MostPeeked = 32;
+
     /// <summary>How Azure spells a time to live with no end.</summary>
     private static readonly TimeSpan NeverExpires = TimeSpan.FromSeconds(-1);
 
@@ -119,18 +123,16 @@ internal sealed class StorageAccount
         }
     }
 
-    /// <returns>
-    /// When the oldest message that no host has taken was queued, or null where there is none. A queue keeps its order only roughly.
-    /// </returns>
-    public async Task<DateTime?> OldestAsync(string queue, CancellationToken cancel)
+    /// <summary>The first few messages that no host has taken. A queue keeps its order only roughly.</summary>
+    public async Task<PeekedMessage[]> PeekAsync(string queue, CancellationToken cancel)
     {
         try
         {
-            return (await Queue(queue).PeekMessagesAsync(32, cancel)).Value.Min(message => message.InsertedOn)?.UtcDateTime;
+            return await Queue(queue).PeekMessagesAsync(MostPeeked, cancel);
         }
         catch (RequestFailedException error) when (StorageErrors.IsMissing(error))
         {
-            return null;
+            return [];
         }
     }
 

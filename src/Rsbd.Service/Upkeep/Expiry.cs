@@ -39,7 +39,7 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
             return await NextLeaseEndAsync(reader, dueBy, cancel) + Leases.Margin;
         }
 
-        var leases = await LookAsync(cancel);
+        var leases = await LookAsync(reader.Pool, cancel);
         if (due.Exists(row => row.IsLease != false && row.At <= leases.EndBy))
         {
             leases = await WithKeptRenewalsAsync(leases, reader, cancel);
@@ -77,13 +77,13 @@ internal sealed class Expiry(StorageAccount storage, TableLedger ledger, NewsSen
         return true;
     }
 
-    /// <summary>All pools share the queue, and so its progress. Whatever a host writes there is true, so the last write may win.</summary>
-    private async Task<Leases> LookAsync(CancellationToken cancel)
+    /// <summary>Whatever a host records of the queue's progress is true, so the last write may win.</summary>
+    private async Task<Leases> LookAsync(string pool, CancellationToken cancel)
     {
-        var stored = await storage.Table.FindAsync(Keys.Queues, StorageNames.Requests, cancel);
+        var stored = await storage.Table.FindAsync(Keys.Progress, Keys.Encode(pool), cancel);
         var sight = await _requests.LookAsync(cancel);
         var progress = (stored?.DataAs<QueueProgress>() ?? QueueProgress.Unknown).After(sight);
-        await storage.Table.PutAsync(new TableEntity(Keys.Queues, StorageNames.Requests).WithData(Json.Write(progress)), cancel);
+        await storage.Table.PutAsync(new TableEntity(Keys.Progress, Keys.Encode(pool)).WithData(Json.Write(progress)), cancel);
         return Leases.Of(sight, progress);
     }
 
