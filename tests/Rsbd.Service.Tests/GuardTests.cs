@@ -126,6 +126,26 @@ public class GuardTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Equal("k0", await DownAsync());
     }
 
+    [Theory]
+    [InlineData("draining")]
+    [InlineData("recovering")]
+    public async Task Sites_that_are_not_in_use_but_were_heard_bear_out_that_the_monitoring_has_stopped(string how)
+    {
+        var world = await azurite.WithPoolAsync(Sites(5));
+        await world.AutomateAsync(new(GraceSeconds: 4, RecoverSeconds: 3600, MaxAutoDown: 0.9));
+        foreach (var k in new[] { 1, 2, 3 })
+        {
+            await (how == "draining" ? world.SetAsync($"k{k}", SiteState.Draining) : ReportAsync(world, "down", k));
+        }
+
+        await PassAsync(world, 600);
+        await world.AutomateAsync(new(GraceSeconds: 4, RecoverSeconds: 3600, SilenceSeconds: 90, MaxAutoDown: 0.9));
+        await ReportAsync(world, "up", 0, 1, 2, 3);
+        await PassAsync(world, 400);
+
+        Assert.Equal(SiteState.Up, await world.StateAsync("k0"));
+    }
+
     [Fact]
     public async Task A_site_that_keeps_blipping_beside_dead_ones_does_not_keep_them_from_going_down()
     {

@@ -16,6 +16,9 @@ internal sealed class TrueSite(string id, int domain)
     /// <summary>When it last died or came back.</summary>
     public DateTime ChangedAt { get; set; }
 
+    /// <summary>Those that have ended.</summary>
+    public List<Period> Outages { get; } = [];
+
     /// <summary>What its operator last set, and when.</summary>
     public (SiteState State, DateTime At) Set { get; set; }
 }
@@ -91,6 +94,11 @@ internal sealed class Fleet(Agenda agenda, Story story, Climate climate)
         site.Faults += faults;
         if (site.IsDead != wasDead)
         {
+            if (wasDead)
+            {
+                site.Outages.Add(new(site.ChangedAt, agenda.Now));
+            }
+
             site.ChangedAt = agenda.Now;
             story.Add(site.Id, how);
             Changed?.Invoke(site);

@@ -89,7 +89,13 @@ internal sealed class Monitoring(Agenda agenda, Story story, Climate climate, Fl
         agenda.After(delay, () => Send(site, told, isDown, seenAt));
         if (agenda.Chance(0.02))
         {
-            agenda.After(delay + (climate.Dates ? agenda.UpTo(FromMinutes(3)) : Zero), () => Send(site, told, isDown, seenAt));
+            agenda.After(delay + (climate.Dates ? agenda.UpTo(FromMinutes(3)) : Zero), () =>
+            {
+                if (agenda.Now >= StoppedUntil)
+                {
+                    Send(site, told, isDown, seenAt);
+                }
+            });
         }
     }
 
@@ -146,7 +152,11 @@ internal sealed class Monitoring(Agenda agenda, Story story, Climate climate, Fl
         if (isDown != told.DownSince.HasValue)
         {
             story.Add(site.Id, $"is reported {(isDown ? "down" : "up")}");
-            told.Outages.AddRange(told.DownSince is { } since ? [new(since, agenda.Now)] : []);
+            if (told.DownSince is { } since)
+            {
+                told.Outages.Add(new(since, agenda.Now));
+            }
+
             told.DownSince = isDown ? agenda.Now : null;
         }
     }

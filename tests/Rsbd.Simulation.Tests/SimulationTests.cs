@@ -4,7 +4,7 @@ using Xunit.Abstractions;
 
 namespace Rsbd.Simulation.Tests;
 
-/// <summary><c>RSBD_SEEDS</c> names the months to play, as in <c>17</c> or <c>1-1000</c>.</summary>
+/// <summary><c>RSBD_SEEDS</c> names the months to play, as in <c>17,40</c> or <c>1-1000</c>.</summary>
 public class SimulationTests(ITestOutputHelper output)
 {
     private static readonly string? Chosen = Environment.GetEnvironmentVariable("RSBD_SEEDS");
@@ -13,11 +13,11 @@ public class SimulationTests(ITestOutputHelper output)
     public async Task Every_rule_holds_through_each_month()
     {
         var isFull = Environment.GetEnvironmentVariable("RSBD_FULL_TESTS") is { Length: > 0 };
-        int[] range = [.. (Chosen ?? (isFull ? "1-60" : "1-8")).Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture))];
+        var seeds = (Chosen ?? (isFull ? "1-60" : "1-8")).Split(',').SelectMany(Range);
         var tally = new Tally();
         var broken = new ConcurrentDictionary<int, string>();
 
-        await Parallel.ForAsync(range[0], range[^1] + 1, (seed, _) =>
+        await Parallel.ForEachAsync(seeds, (seed, _) =>
         {
             if (Record.Exception(() => Month.Play(seed, tally)) is { } error)
             {
@@ -40,5 +40,11 @@ public class SimulationTests(ITestOutputHelper output)
 
         Assert.InRange(stories[0].Count, 1000, int.MaxValue);
         Assert.Equal(stories[0], stories[1]);
+    }
+
+    private static IEnumerable<int> Range(string text)
+    {
+        int[] ends = [.. text.Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture))];
+        return Enumerable.Range(ends[0], ends[^1] - ends[0] + 1);
     }
 }

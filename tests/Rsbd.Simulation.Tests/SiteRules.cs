@@ -72,6 +72,7 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
             fleet.Sites.Contains(site)
             && monitoring.Of(site.Id).IsWatched
             && site.Set.State != SiteState.Down
+            && site.ChangedAt > since
             && new[] { ExcusedUntil, monitoring.StoppedUntil, monitoring.LateUntil, monitoring.Of(site.Id).LostAt, site.Set.At }.Max() < since;
         if (isFair && !_takenDownAt.ContainsKey(site.Id) && _returnedAt.GetValueOrDefault(site.Id) < since)
         {
@@ -86,7 +87,7 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
         _takenDownAt[site.Id] = agenda.Now;
         if (!WasReportedDownLongEnough(site) && !WasSilentByItsOwnFault(site) && !HadTooFewWitnesses())
         {
-            throw story.Broken($"Rule 2: {site.Id} was healthy, or out for less than its grace, and is taken down.", site.Id);
+            throw story.Broken($"Rule 2: {site.Id} was healthy, or out for less than its grace, and is taken down: {Json.Write(standing)}", site.Id);
         }
     }
 
@@ -96,19 +97,29 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
         var told = monitoring.Of(site.Id);
         var since = Lately - (10 * _settings.Grace) - climate.ColdStart;
         var outages = told.Outages.FindAll(outage => outage.To > since);
-        outages.AddRange(told.DownSince is { } start ? [new(start, agenda.Now)] : []);
-        static double Seconds(Period outage) => (outage.To - outage.From).TotalSeconds + 1;
+        if (told.DownSince is { } start)
+        {
+            outages.Add(new(start, agenda.Now));
+        }
 
+        static double Seconds(Period outage) => (outage.To - outage.From).TotalSeconds + 1;
+        double Capped(IEnumerable<Period> all) => all.Sum(outage => Math.Min(Seconds(outage), _settings.GraceSeconds));
+
+        // Of an up and a repeat behind it, a cold start may handle the later one first.
+        var lengthened = climate.ColdStart.TotalSeconds;
         return outages.Exists(outage => outage.To > Lately && Seconds(outage) >= _settings.GraceSeconds)
-            || outages.Sum(outage => Math.Min(Seconds(outage), _settings.GraceSeconds)) >= 3 * _settings.GraceSeconds
+            || Capped(outages) + lengthened >= 3 * _settings.GraceSeconds
+            || Capped(site.Outages.Where(outage => outage.To > since)) >= 3 * _settings.GraceSeconds
             || (told.JoinedAt > since && outages.Count > 1);
     }
 
-    /// <summary>The stated gap: where under three sites in service send heartbeats, stopped monitoring looks like their death.</summary>
+    /// <summary>The stated gap: where under three sites send heartbeats, stopped monitoring looks like their death.</summary>
     private bool HadTooFewWitnesses()
     {
         var stoppedLately = agenda.Now - monitoring.StoppedUntil < _settings.Silence + _settings.Grace;
-        var beating = fleet.Sites.Count(site => site is { IsDead: false, Set.State: SiteState.Up } && monitoring.Of(site.Id).IsWatched);
+        var beating = fleet.Sites.Count(site =>
+            !site.IsDead && site.ChangedAt < monitoring.Of(site.Id).HeardAt && monitoring.Of(site.Id).DownSince is null
+        );
         tally.Add("sites taken down in a stated gap", stoppedLately && beating < 3);
         return _settings.SilenceSeconds > 0 && stoppedLately && beating < 3;
     }
@@ -140,8 +151,10 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
 
         var longAgo = heldSince - new[] { 5 * _settings.Grace, FromSeconds(30) }.Max();
         var recently = agenda.Now - _settings.Silence - _settings.Grace - FromMinutes(3);
+        bool HasRelapsed(TrueSite site) => site.ChangedAt > longAgo - FromMinutes(3) || !site.IsDead;
+
         var witnesses = fleet.Sites.FindAll(site =>
-            site.Set.State == SiteState.Up && !(_takenDownAt.TryGetValue(site.Id, out var at) && at < longAgo)
+            site.Set.State == SiteState.Up && !(_takenDownAt.TryGetValue(site.Id, out var at) && at < longAgo && !HasRelapsed(site))
         );
         bool SeemsSilent(Told told) =>
             _settings.SilenceSeconds > 0 && told.IsWatched && (told.LastSilence.To > recently || agenda.Now - told.HeardAt > _settings.Silence);
@@ -150,7 +163,8 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
             site.IsDead || site.ChangedAt > recently || monitoring.Of(site.Id).DownSince is not null || SeemsSilent(monitoring.Of(site.Id))
         );
         var watched = witnesses.Count(site => monitoring.Of(site.Id).IsWatched);
-        if ((signs > 2 && signs > _settings.MaxAutoDown * watched) || (signs == 2 && watched == 2 && _settings.SilenceSeconds > 0))
+        var isNoneHeard = fleet.Sites.Select(site => monitoring.Of(site.Id)).All(told => !told.IsWatched || told.DownSince is not null || SeemsSilent(told));
+        if ((signs > 2 && signs > _settings.MaxAutoDown * watched) || (isNoneHeard && _settings.SilenceSeconds > 0))
         {
             // A short hold excuses twice its length, so that a string of them cannot excuse for ever.
             var isLong = agenda.Now - heldSince >= _settings.Grace;

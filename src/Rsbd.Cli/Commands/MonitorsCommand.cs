@@ -1,3 +1,4 @@
+using System.Xml.Linq;
 using Rsbd.Cli.Output;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Storage;

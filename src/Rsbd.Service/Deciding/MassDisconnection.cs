@@ -32,13 +32,22 @@ internal static class MassDisconnection
     public static bool IsMass(int signs, int witnesses, Automation settings) => signs > 2 && signs > settings.MaxAutoDown * witnesses;
 
     /// <summary>Whether a site's reports bear on the guard: no operator has taken it out, and it was not long down already.</summary>
-    public static bool IsWitness(Pool pool, Standing standing, DateTime now)
+    public static bool IsWitness(Pool pool, Standing standing, DateTime now) =>
+        standing.Set == SiteState.Up && !IsLongDown(pool, standing, now);
+
+    /// <summary>A site that has been reported up again is not, unless it flaps.</summary>
+    public static bool IsLongDown(Pool pool, Standing standing, DateTime now)
     {
+        var downSince = standing switch
+        {
+            { Flaps: true } => standing.TakenDownAt,
+            { State: SiteState.Down, Report.IsDown: true } => new[] { standing.TakenDownAt, standing.Report.Since }.Max(),
+            _ => null,
+        };
+
         // While the guard holds, its signs do not age. Otherwise it would give way by itself.
-        var judgedAt = pool.Latch is { IsOn: true } latch ? latch.Since : now;
-        var downFor = judgedAt - standing.TakenDownAt;
-        var isLongDown = downFor > LeastTogether && downFor > GracesTogether * pool.Settings.Automation.Grace;
-        return standing.Set == SiteState.Up && !isLongDown;
+        var downFor = (pool.Latch is { IsOn: true } latch ? latch.Since : now) - downSince;
+        return downFor > LeastTogether && downFor > GracesTogether * pool.Settings.Automation.Grace;
     }
 
     /// <summary>The latch as the pool's standings have it now. It is the pool's own where nothing changes.</summary>

@@ -87,20 +87,25 @@ internal sealed class Look
         }
 
         // A site that was reported down has explained its own silence.
-        var witnesses = rows.Where(row =>
-                row.IsMonitored
-                && (row.IsSilent || !row.IsDown)
-                && pool.Sites.Find(row.Site) is { } site
-                && MassDisconnection.IsWitness(pool, pool.StandingOf(site), _now)
-            )
-            .ToList();
-        var broken = witnesses.Count(row => (row.Heartbeats ?? Heartbeats.Steady).IsBroken(row.HeardAt, DueBy, _settings));
+        var beating = (
+            from row in rows
+            let site = pool.Sites.Find(row.Site)
+            where site is not null && row.IsMonitored && (row.IsSilent || !row.IsDown)
+            let standing = pool.StandingOf(site)
+            where !MassDisconnection.IsLongDown(pool, standing, _now)
+            let isBroken = (row.Heartbeats ?? Heartbeats.Steady).IsBroken(row.HeardAt, DueBy, _settings)
+            select (site.Id, IsInService: standing.Set == SiteState.Up, IsBroken: isBroken)
+        ).ToList();
+        var witnesses = beating.FindAll(site => site.IsInService);
+        if (MassDisconnection.IsMass(witnesses.Count(site => site.IsBroken), witnesses.Count, _settings))
+        {
+            return true;
+        }
 
-        // Two are no mass. But if they are all that the pool has left, taking them down could only stop chains.
-        var areTheLast =
-            (broken, witnesses.Count) == (2, 2)
-            && _settings.MaxAutoDown < 1
-            && pool.Sites.All(site => site.State != SiteState.Up || witnesses.Exists(row => row.Site == site.Id));
-        return areTheLast || MassDisconnection.IsMass(broken, witnesses.Count, _settings);
+        // Where no site at all is heard, those out of service bear that out too. Two are no mass, but if they are all that the
+        // pool has left, taking them down could only stop chains.
+        bool AreTheLast() => pool.Sites.All(site => site.State != SiteState.Up || beating.Exists(one => one.Id == site.Id));
+        var isNoneHeard = _settings.MaxAutoDown < 1 && beating.TrueForAll(site => site.IsBroken);
+        return isNoneHeard && (beating.Count > 2 || (beating.Count == 2 && AreTheLast()));
     }
 }
