@@ -7,6 +7,7 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
     private readonly Dictionary<string, DateTime> _takenDownAt = [];
     private readonly Dictionary<string, DateTime> _returnedAt = [];
     private DateTime? _heldSince;
+    private bool _isHoldTrue;
 
     /// <summary>Up to when true mass disconnections excuse a dead site's keeping its chains.</summary>
     private DateTime _trulyHeldAt;
@@ -44,6 +45,8 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
             tally.Add("mass disconnections", after.IsMassDisconnection);
             NoteTrueHold();
             _heldSince = after.IsMassDisconnection ? agenda.Now : null;
+            _isHoldTrue = false;
+            NoteTrueHold();
         }
     }
 
@@ -164,7 +167,12 @@ internal sealed class SiteRules(Agenda agenda, Story story, Climate climate, Fle
         );
         var watched = witnesses.Count(site => monitoring.Of(site.Id).IsWatched);
         var isNoneHeard = fleet.Sites.Select(site => monitoring.Of(site.Id)).All(told => !told.IsWatched || told.DownSince is not null || SeemsSilent(told));
-        if ((signs > 2 && signs > _settings.MaxAutoDown * watched) || (isNoneHeard && _settings.SilenceSeconds > 0))
+        var isTrue = (signs > 2 && signs > _settings.MaxAutoDown * watched) || (isNoneHeard && _settings.SilenceSeconds > 0);
+
+        // Whatever ends a hold has already changed the truth, so then the last look at it stands.
+        var hasJustEnded = !app.Pool.IsMassDisconnection;
+        _isHoldTrue = isTrue || (hasJustEnded && _isHoldTrue);
+        if (_isHoldTrue)
         {
             // A short hold excuses twice its length, so that a string of them cannot excuse for ever.
             var isLong = agenda.Now - heldSince >= _settings.Grace;
