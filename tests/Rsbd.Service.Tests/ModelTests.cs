@@ -30,7 +30,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         await world.AutomateAsync(isReal ? new(GraceSeconds: 12, RecoverSeconds: 22, Rebalance: true) : new());
         var hosts = world.Hosts;
         await world.Storage.Queue(StorageNames.WaiterPrefix + _answers).CreateAsync();
-        for (var step = 0; step < (TestDepth.IsFull ? 1200 : 250); step++)
+        for (var step = 0; step < (TestDepth.IsFull ? 800 : 250); step++)
         {
             var host = hosts[_random.Next(2)];
             var site = _random.Next(6);

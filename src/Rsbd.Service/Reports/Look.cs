@@ -67,12 +67,16 @@ internal sealed class Look
 
     /// <summary>
     /// Whether a grace ran out during an outage of ours, in which the site's <c>up</c> may have been lost. Each grace gets one
-    /// new start for that, so wake-ups that are always late cannot put it off for ever.
+    /// new start for that, so wake-ups that are always late cannot put it off for ever. One that version 1.1 began, whose report
+    /// has no time of queueing, ends when that version said.
     /// </summary>
     private bool HasMissedGrace(Pool pool, Hearing? last) =>
         !(_now - last?.LookedAt <= Outage)
         && pool.Standings.Values.Any(standing =>
-            standing.IsSuspect && standing.DueAt(_settings, pool.Latch) is { } end && _now - end > Outage && !(end <= last?.BackAt)
+            standing is { IsSuspect: true, Report: { QueuedAt: not null } or { IsSilence: true } }
+            && standing.DueAt(_settings, pool.Latch) is { } end
+            && _now - end > Outage
+            && !(end <= last?.BackAt)
         );
 
     private DateTime? SilentAt(ReportRow row) =>
