@@ -76,6 +76,8 @@ internal static class Tool
             PlacementsCommand.Create(),
             HistoryCommand.Create(),
             StatementCommand.Create(),
+            WhatIfCommand.Create(),
+            LearnCommand.Create(),
             RebalanceCommand.Create(),
             ExportCommand.Create(),
             GatewaysCommand.Create(),

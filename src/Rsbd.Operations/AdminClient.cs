@@ -29,6 +29,7 @@ internal sealed class AdminClient
         Reports = new(storage, Inventory, reports, mender, time);
         Customers = new(Ledger, Inventory, Gateways);
         Records = new(Ledger, reports, time);
+        Images = new(Ledger, time);
         Backups = new(storage, time, onDamage);
         Domains = new(Ledger, Inventory, time);
         Catalogue = new(Ledger, Inventory);
@@ -50,6 +51,8 @@ internal sealed class AdminClient
     public CustomerAdmin Customers { get; }
 
     public Records Records { get; }
+
+    public PoolImages Images { get; }
 
     public BackupAdmin Backups { get; }
 

@@ -7,6 +7,12 @@ if (args is ["host", var storage, var echo, var redeliverSeconds])
     return 0;
 }
 
+if (args is ["outage-log", var file, var from, var to, var sites])
+{
+    await OutageLogMeasure.RunAsync(file, from, to, sites);
+    return 0;
+}
+
 // Arguments pick parts. None runs them all.
 var parts = new Dictionary<string, Func<Task<bool>>>
 {

@@ -19,7 +19,7 @@ public class MemoryPoolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         var world = await azurite.WithPoolAsync(sites);
         await world.AutomateAsync(settings);
         await world.LoseWakeUpsAsync();
-        var memory = new MemoryPool(new(World.Pool, new() { Automation = settings }, new SiteList(sites)), world);
+        var memory = new MemoryPool(PoolImage.Of(new(World.Pool, new() { Automation = settings }, new SiteList(sites))), world);
         var statuses = new HashSet<Status>();
 
         for (var step = 0; step < 120; step++)
@@ -31,7 +31,16 @@ public class MemoryPoolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
             var kind = step % 4 == 0 ? -1 : random.Next(10);
             if (kind < 3)
             {
-                Request[] requests = [Place($"c{step / 4}", chain) with { LeaseSeconds = 1000 }, Update(id, step + 2, chain), Release(id), Renew(id)];
+                Request[] requests =
+                [
+                    Place($"c{step / 4}", chain) with
+                    {
+                        LeaseSeconds = 1000,
+                    },
+                    Update(id, step + 2, chain),
+                    Release(id),
+                    Renew(id),
+                ];
                 await world.Service.HandleRequestAsync(world.Message(requests[kind + 1]), default);
                 memory.Decide(requests[kind + 1], now);
             }
@@ -54,7 +63,9 @@ public class MemoryPoolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
 
             var stored = await world.Admin.Ledger.Books(World.Pool).ReadAsync(default);
             Assert.Equal(Describe(stored.Pool, stored.Placements), Describe(memory.Pool, memory.Ledger.Live));
-            statuses.UnionWith(Enumerable.Range(0, 30).Select(c => memory.Ledger.Find($"c{c}")).OfType<Placement>().Select(one => one.Status));
+            statuses.UnionWith(
+                Enumerable.Range(0, 30).Select(c => memory.Ledger.Find($"c{c}")).OfType<Placement>().Select(one => one.Status)
+            );
         }
 
         Assert.Superset(new HashSet<Status> { Status.Accepted, Status.Degraded, Status.Expired }, statuses);

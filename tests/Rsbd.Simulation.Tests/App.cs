@@ -20,7 +20,7 @@ internal sealed class App
         _requests = new(agenda, climate.ColdStart);
         _reports = new(agenda, climate.ColdStart);
         _upkeep = new(agenda, climate.ColdStart, climate.IsUpkeepAlwaysCold);
-        Service = new(pool, agenda);
+        Service = new(PoolImage.Of(pool), agenda);
         Service.WakeUpWanted += WakeBy;
         foreach (var (name, function) in new[] { ("Requests", _requests), ("Sites", _reports), ("Upkeep", _upkeep) })
         {
@@ -63,11 +63,14 @@ internal sealed class App
     public void Misbehave()
     {
         _agenda.Sometimes(FromDays(2), () => _agenda.OneOf(_requests, _reports, _upkeep).Doom());
-        _agenda.Sometimes(FromDays(3), () =>
-        {
-            Stopping?.Invoke();
-            _agenda.After(FromMinutes(3), () => Stop(_agenda.Between(FromSeconds(30), FromHours(3)), _agenda.Chance(0.4)));
-        });
+        _agenda.Sometimes(
+            FromDays(3),
+            () =>
+            {
+                Stopping?.Invoke();
+                _agenda.After(FromMinutes(3), () => Stop(_agenda.Between(FromSeconds(30), FromHours(3)), _agenda.Chance(0.4)));
+            }
+        );
     }
 
     /// <param name="answered">Gets its answer.</param>
@@ -91,11 +94,15 @@ internal sealed class App
 
     /// <param name="handled">Follows the report's handling.</param>
     /// <returns>False where storage is down.</returns>
-    public bool Send(SiteReport report, Action handled) => TrySend(_reports, queuedAt =>
-        {
-            Service.Take(report, queuedAt);
-            handled();
-        });
+    public bool Send(SiteReport report, Action handled) =>
+        TrySend(
+            _reports,
+            queuedAt =>
+            {
+                Service.Take(report, queuedAt);
+                handled();
+            }
+        );
 
     /// <summary>The tool works whether or not the app runs. An operator waits for storage to be back.</summary>
     public void Operate(Action command)
@@ -136,15 +143,18 @@ internal sealed class App
         _story.Add(null, withStorage ? "storage fails" : "the app is stopped");
         (IsStopped, IsStorageDown) = (true, withStorage);
         Array.ForEach(functions, function => function.Stop());
-        _agenda.After(length, () =>
-        {
-            _story.Add(null, "the app may start again");
-            (IsStopped, IsStorageDown) = (false, false);
+        _agenda.After(
+            length,
+            () =>
+            {
+                _story.Add(null, "the app may start again");
+                (IsStopped, IsStorageDown) = (false, false);
 
-            // It has a backlog to work through.
-            TroubledUntil = _agenda.Now + FromMinutes(3);
-            Array.ForEach(functions, function => function.Start());
-        });
+                // It has a backlog to work through.
+                TroubledUntil = _agenda.Now + FromMinutes(3);
+                Array.ForEach(functions, function => function.Start());
+            }
+        );
     }
 
     /// <summary>As in the service, a wake-up takes two seconds at least, and one that is on its way makes later ones needless.</summary>
@@ -158,10 +168,13 @@ internal sealed class App
         }
 
         _wakeUps.Add(wanted);
-        _agenda.After(wanted - now, () =>
-        {
-            _wakeUps.Remove(wanted);
-            _upkeep.Send(_ => Service.TendAsync(_reports.Sight, _requests.Sight, default).GetAwaiter().GetResult());
-        });
+        _agenda.After(
+            wanted - now,
+            () =>
+            {
+                _wakeUps.Remove(wanted);
+                _upkeep.Send(_ => Service.TendAsync(_reports.Sight, _requests.Sight, default).GetAwaiter().GetResult());
+            }
+        );
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.CommandLine;
+using NodaTime;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Kubernetes;
 using Rsbd.Cli.Output;
@@ -42,6 +43,8 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     }
 
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
+
+    public bool Has(Option option) => parsed.GetResult(option) is { Implicit: false };
 
     public T Get<T>(Argument<T> argument) => parsed.GetRequiredValue(argument);
 
@@ -88,6 +91,13 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
     public DomainFile ReadDomains(string path)
     {
         var file = DomainFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
+        terminal.Note(file.Notes);
+        return file;
+    }
+
+    public OutageFile ReadOutages(string path, DateOrder? order, DateTimeZone? zone)
+    {
+        var file = OutageFile.Parse(ReadFile(path, OutageFile.MaxMebibytes), order, zone);
         terminal.Note(file.Notes);
         return file;
     }

@@ -38,6 +38,8 @@ internal static class CommonOptions
         Description = "Show what would be added and changed, and change nothing",
     };
 
+    public static readonly Option<bool> All = new("--all") { Description = "Show whole lists, and not just their first rows" };
+
     public static readonly Option<string> State = new("--state")
     {
         Description = "The new state",

@@ -126,6 +126,12 @@ internal static class SettingOptions
             News,
         ];
 
+    /// <summary>Those that bear on what becomes of a chain when its site goes.</summary>
+    public static Option[] OfHealing => [Handover, Preemption, .. OfReports];
+
+    /// <summary>Those that say what a site's reports do to it.</summary>
+    public static Option[] OfReports => [Grace, Recover, MaxAutoDown];
+
     /// <summary>Checks the options now, and gives what they do to any settings.</summary>
     public static Func<PoolSettings, PoolSettings> Read(CommandContext context)
     {

@@ -7,7 +7,7 @@ namespace Rsbd.Cli.Commands;
 
 internal static class StatementCommand
 {
-    private static readonly Option<string> Failover = new("--failover-seconds")
+    public static readonly Option<string> Failover = new("--failover-seconds")
     {
         Description =
             "How long your traffic takes to fail over. It counts as down whenever a VNF's serving site goes out [default: 0]",
@@ -39,6 +39,9 @@ internal static class StatementCommand
             .OnPool()
             .Does(RunAsync);
 
+    public static TimeSpan FailoverOf(CommandContext context) =>
+        TimeSpan.FromSeconds(context.Whole(Failover, 0, Automation.MostSeconds) ?? 0);
+
     private static async Task RunAsync(CommandContext context)
     {
         if (context.Get(Csv) && context.Terminal.IsJson)
@@ -48,7 +51,7 @@ internal static class StatementCommand
 
         var (from, to) = PeriodOf(context);
         var gateway = context.GatewayOf(CommonOptions.Gateway);
-        var failover = TimeSpan.FromSeconds(context.Whole(Failover, 0, Automation.MostSeconds) ?? 0);
+        var failover = FailoverOf(context);
         var statement = await context.Admin.Records.StatementAsync(context.Pool, from, to, failover, context.Cancel);
         statement.Chains.RemoveAll(chain => gateway is not null && chain.Gateway != gateway);
         if (gateway is not null && statement.Chains.Count == 0)

@@ -45,7 +45,15 @@ internal sealed class ToolCommand(string name, string description, string exampl
             async (parsed, cancel) =>
             {
                 var terminal = ((ToolInvocation)parsed.InvocationConfiguration).Terminal;
-                var context = new CommandContext(parsed, terminal with { IsJson = parsed.GetValue(CommonOptions.Json) }, cancel);
+                var context = new CommandContext(
+                    parsed,
+                    terminal with
+                    {
+                        IsJson = parsed.GetValue(CommonOptions.Json),
+                        ListsAll = parsed.GetResult(CommonOptions.All)?.GetValueOrDefault<bool>() == true,
+                    },
+                    cancel
+                );
                 var code = await run(context);
                 foreach (var row in context.DamageMet.Reverse().DistinctBy(row => row.Name).Reverse())
                 {

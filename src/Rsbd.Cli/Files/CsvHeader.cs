@@ -48,7 +48,7 @@ internal sealed record CsvHeader(int Offset, int Line, char Delimiter, string[] 
         return best
             ?? throw new BadInputException(
                 $"{file.Name} has no header: it starts with '{Names.Excerpt(start, 80)}'. "
-                    + $"A {schema.Thing} file has a line with the columns {string.Join(", ", schema.Usual)}, or is a JSON array."
+                    + $"{char.ToUpperInvariant(schema.AThing[0])}{schema.AThing[1..]} file has a line with the columns {string.Join(", ", schema.Usual)}, or is a JSON array."
             );
     }
 

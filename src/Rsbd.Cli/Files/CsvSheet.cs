@@ -159,29 +159,31 @@ internal sealed partial class CsvSheet
             : null;
     }
 
-    /// <summary>Whether it has numbers where the header has columns that are read.</summary>
+    /// <summary>Whether it has a date, or numbers, where the header has columns that are read.</summary>
     private bool LooksLikeRow(string[] cells) =>
-        cells.Zip(_columns).Skip(1).Count(cell => cell.Second is not null && WrittenNumber.TryRead(cell.First) is not null)
-        >= Math.Clamp(_columns.Skip(1).Count(column => column is not null), 1, 2);
+        cells.Zip(_columns).Any(cell => _schema.IsTime(cell.Second) && cell.First.Count(char.IsAsciiDigit) >= 4)
+        || cells.Zip(_columns).Skip(1).Count(cell => cell.Second is not null && WrittenNumber.TryRead(cell.First) is not null)
+            >= Math.Clamp(_columns.Skip(1).Count(column => column is not null), 1, 2);
 
     private void NoteRowsLeftOut(string aboveHeader)
     {
         if (_commentedOut.Count > 0)
         {
-            var id = Math.Max(0, Array.IndexOf(_columns, RowReader.Id));
+            var id = Math.Max(0, Array.IndexOf(_columns, _schema.Usual[0]));
             _sheet.Notes.Add(
                 $"Left out as comments: {Names.Quoted(_commentedOut.Select(record => record.Cells.ElementAtOrDefault(id) ?? record.Cells[0]))}, from line {_commentedOut[0].Line}. "
                     + "To start a value with #, put it in double quotes."
             );
         }
 
-        var above = Array.FindIndex(aboveHeader.Split('\n'), line =>
-            LooksLikeRow([.. line.Split(_header.Delimiter).Select(cell => cell.Trim('"'))])
+        var above = Array.FindIndex(
+            aboveHeader.Split('\n'),
+            line => LooksLikeRow([.. line.Split(_header.Delimiter).Select(cell => cell.Trim('"'))])
         );
         if (above >= 0)
         {
             _sheet.Notes.Add(
-                $"Line {above + 1} looks like a {_schema.Thing}, but all lines above the header on line {_header.Line} were left out."
+                $"Line {above + 1} looks like {_schema.AThing}, but all lines above the header on line {_header.Line} were left out."
             );
         }
     }

@@ -13,7 +13,10 @@ internal sealed record DomainFile(IReadOnlyList<DomainEntry> Entries, IReadOnlyL
         Limits.MaxDomains,
         [RowReader.Id, RowReader.Reliability],
         [new(RowReader.Id, "faultdomain faultdomainid", "domain", "path", "name"), .. RowReader.ReliabilityColumns]
-    );
+    )
+    {
+        MayBeEmpty = true,
+    };
 
     /// <summary>Those that have a reliability.</summary>
     public IEnumerable<FaultDomain> Domains => Entries.Select(entry => entry.Figure?.Value).OfType<FaultDomain>();
@@ -34,6 +37,7 @@ internal sealed record DomainFile(IReadOnlyList<DomainEntry> Entries, IReadOnlyL
         string?[] notes =
         [
             encodingNote,
+            entries.Count == 0 ? $"{file.Name} holds no domains, so it changes nothing." : null,
             .. sheet.AllNotes(SheetSchema),
             perfect.Length > 0
                 ? $"A reliability of 100% means that the domain never fails: {Names.Quoted(perfect)}. If a spreadsheet rounded it, show more decimals and save again."

@@ -51,10 +51,12 @@ internal sealed class Sheet
         var sheet = JsonSheet.IsJson(file.Text) ? JsonSheet.Read(file, schema) : CsvSheet.Read(file, schema);
         if (sheet.Rows.Count > schema.MaxRows)
         {
-            throw new BadInputException($"{file.Name} holds more than the limit of {schema.MaxRows} {schema.Thing}s a pool.");
+            throw new BadInputException(
+                $"{file.Name} holds more than the limit of {schema.MaxRows} {schema.Thing}s a {schema.LimitIsOf}."
+            );
         }
 
-        return sheet.Rows.Count > 0
+        return sheet.Rows.Count > 0 || (schema.MayBeEmpty && sheet is { HeaderLine: not null, Notes: [] })
             ? sheet
             : throw new BadInputException(string.Join('\n', [$"{file.Name} holds no {schema.Thing}s.", .. sheet.Notes]));
     }

@@ -14,6 +14,9 @@ internal sealed record Column(string Name, params string[] Synonyms)
     /// <summary>In JSON, a number under this name is something else.</summary>
     public bool IsTextOnly { get; init; }
 
+    /// <summary>It holds dates, and not numbers.</summary>
+    public bool IsTime { get; init; }
+
     /// <summary>The columns that together make this one needless. Beside them, its synonyms are not read.</summary>
     public string[] StandIns { get; init; } = [];
 }
@@ -31,11 +34,21 @@ internal sealed partial record SheetSchema(string Thing, int MaxRows, string[] U
     /// <summary>The prefixes of columns that users name, such as <c>labels</c> in <c>labels.arch</c>. In JSON they are objects.</summary>
     public string[] Families { get; init; } = [];
 
+    public string AThing => $"{("aeiou".Contains(Thing[0], StringComparison.Ordinal) ? "an" : "a")} {Thing}";
+
+    /// <summary>Whether a header with no rows is a whole file.</summary>
+    public bool MayBeEmpty { get; init; }
+
+    /// <summary>What can hold no more than <see cref="MaxRows"/>.</summary>
+    public string LimitIsOf { get; init; } = "pool";
+
     /// <summary>What a header has in brackets at its end, or nothing.</summary>
     public static string UnitOf(string header) => Unit().Match(header).Value.Trim().Trim('(', ')', '[', ']').Trim();
 
     public string? FamilyOf(string name) =>
         Array.Find(Families, family => family.Equals(JsonFields.Key(name), StringComparison.OrdinalIgnoreCase));
+
+    public bool IsTime(string? column) => Array.Exists(Columns, known => known.Name == column && known.IsTime);
 
     public bool IsTextOnly(string column) => Array.Exists(Columns, known => known.Name == column && known.IsTextOnly);
 

@@ -1,7 +1,6 @@
 using System.Globalization;
-using System.Text;
-using CsvHelper;
 using CsvHelper.Configuration;
+using Rsbd.Cli.Files;
 using Rsbd.Operations;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Statements;
@@ -11,8 +10,6 @@ namespace Rsbd.Cli.Output;
 /// <summary>A statement for a spreadsheet. A text that it would take for a formula gets an apostrophe before it.</summary>
 internal static class StatementCsv
 {
-    private const char ByteOrderMark = '\uFEFF';
-
     private static readonly (string Name, Func<ChainStatement, object?> Value)[] ChainColumns =
     [
         ("id", chain => Names.Printable(chain.Id)),
@@ -43,15 +40,12 @@ internal static class StatementCsv
         ("allowanceUsed", total => total.AllowanceUsed),
     ];
 
-    public static void Write(TextWriter output, PoolStatement statement, bool onlyTotals)
-    {
-        var text = onlyTotals
-            ? TextOf(statement, StatementViews.Totals(statement), TotalColumns)
-            : TextOf(statement, statement.Chains, ChainColumns);
-
-        // Excel reads a file with no mark in the machine's own code page.
-        output.Write(Ascii.IsValid(text) ? text : ByteOrderMark + text);
-    }
+    public static void Write(TextWriter output, PoolStatement statement, bool onlyTotals) =>
+        output.Write(
+            onlyTotals
+                ? TextOf(statement, StatementViews.Totals(statement), TotalColumns)
+                : TextOf(statement, statement.Chains, ChainColumns)
+        );
 
     private static string TextOf<T>(PoolStatement statement, List<T> rows, (string Name, Func<T, object?> Value)[] figures)
     {
@@ -61,26 +55,11 @@ internal static class StatementCsv
             ("from", _ => $"{statement.From:u}"),
             ("to", _ => $"{statement.To:u}"),
         ];
-        using var text = new StringWriter();
-        using var csv = new CsvWriter(
-            text,
-            new CsvConfiguration(CultureInfo.InvariantCulture) { InjectionOptions = InjectionOptions.Escape }
-        );
-        var cells = rows.Select(row => columns.Select(column => column.Value(row)))
+        var cells = rows.Select(row => columns.Select(column => Cell(column.Value(row))))
             .Prepend(columns.Select(column => column.Name));
-        foreach (var record in cells)
-        {
-            foreach (var cell in record)
-            {
-                csv.WriteField(
-                    cell is double number ? number.ToString("0.###############", CultureInfo.InvariantCulture) : $"{cell}"
-                );
-            }
-
-            csv.NextRecord();
-        }
-
-        csv.Flush();
-        return text.ToString();
+        return CsvText.Of(cells, new(CultureInfo.InvariantCulture) { InjectionOptions = InjectionOptions.Escape });
     }
+
+    private static string Cell(object? value) =>
+        value is double number ? number.ToString("0.###############", CultureInfo.InvariantCulture) : $"{value}";
 }

@@ -7,12 +7,14 @@ namespace Rsbd.Cli.Output;
 /// <summary>A statement, for people or for programs.</summary>
 internal static class StatementViews
 {
+    private static readonly string[] TimeHeaders = ["Live", "Down", "Below target", "Unknown"];
+
     public static List<GatewayStatement> Totals(PoolStatement statement) =>
         [.. statement.Chains.GroupBy(chain => chain.Gateway).Select(GatewayStatement.Of)];
 
     public static void Statement(this Terminal terminal, PoolStatement statement, string pool, bool onlyTotals)
     {
-        var (chains, totals) = (statement.Chains, Totals(statement));
+        var chains = statement.Chains;
         var isRecorded = statement.From < statement.To;
         terminal.Say(
             isRecorded ? $"The pool '{pool}', from {statement.From:u} to {statement.To:u}." : "Nothing is recorded of that time.",
@@ -20,42 +22,32 @@ internal static class StatementViews
         );
         if (onlyTotals)
         {
-            totals.ForEach(terminal.Record);
+            Totals(statement).ForEach(terminal.Record);
         }
         else
         {
-            terminal.List(
-                chains,
-                null,
-                [
-                    "Id",
-                    "Gateway",
-                    "Live",
-                    "Down",
-                    "Below target",
-                    "Unknown",
-                    "Availability",
-                    "Target",
-                    "Allowance used",
-                    "Kept",
-                    "Cost × hours",
-                ],
-                Cells
-            );
-            terminal.Say(
-                chains.SelectMany(
-                    chain => chain.Outages,
-                    (chain, outage) =>
-                        $"{chain.Id} was down for {Words.Duration(outage.Seconds)} from {outage.From:u}: {outage.Cause}"
-                )
-            );
+            chains.ForEach(terminal.Record);
+            terminal.ChainTable(chains);
+            terminal.Say(chains.SelectMany(chain => chain.Outages, Sentence));
         }
 
-        terminal.Table(
-            ["Gateway", "Kept", "Live", "Down", "Below target", "Unknown", "Availability", "Allowance used", "Cost × hours"],
-            totals.Select(Cells)
-        );
+        terminal.GatewayTable(statement);
     }
+
+    public static void ChainTable(this Terminal terminal, IEnumerable<ChainStatement> chains) =>
+        terminal.Table(
+            ["Id", "Gateway", .. TimeHeaders, "Availability", "Target", "Allowance used", "Kept", "Cost × hours", "Moves"],
+            chains.Select(Cells)
+        );
+
+    public static void GatewayTable(this Terminal terminal, PoolStatement statement) =>
+        terminal.Table(
+            ["Gateway", "Kept", .. TimeHeaders, "Availability", "Allowance used", "Cost × hours", "Moves"],
+            Totals(statement).Select(Cells)
+        );
+
+    public static string Sentence(ChainStatement chain, Outage outage) =>
+        $"{chain.Id} was down for {Words.Duration(outage.Seconds)} from {outage.From:u}: {outage.Cause}";
 
     /// <summary>What the statement cannot know.</summary>
     /// <param name="askedFrom">The start that was asked for.</param>
@@ -91,16 +83,18 @@ internal static class StatementViews
             Share(chain.AllowanceUsed),
             chain.Kept ? "yes" : "NO",
             Words.Cost(chain.CostHours),
+            $"{chain.Moves}",
         ];
 
     private static string?[] Cells(GatewayStatement total) =>
         [
-            total.Gateway ?? "(none)",
+            Words.Gateway(total.Gateway),
             $"{total.Chains - total.Missed} of {total.Chains}",
             .. Times(total.LiveSeconds, total.DownSeconds, total.BelowTargetSeconds, total.UnknownSeconds),
             Words.Reliability(total.Availability),
             Share(total.AllowanceUsed),
             Words.Cost(total.CostHours),
+            $"{total.Moves}",
         ];
 
     private static string?[] Times(double live, double down, double belowTarget, double unknown) =>

@@ -14,6 +14,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
 
     public bool IsJson { get; init; }
 
+    /// <summary>Whether long lists are shown whole.</summary>
+    public bool ListsAll { get; init; }
+
     /// <summary>Null where the output goes to a file or a pipe.</summary>
     public int? ScreenWidth { get; init; } = new AnsiConsoleOutput(Out) is { IsTerminal: true } screen ? screen.Width : null;
 
@@ -64,6 +67,14 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
 
         Say(items.Count == 0 ? whenEmpty : null);
         Table(headers, items.Select(cells));
+    }
+
+    /// <summary>For people: the first few of a list that is in order of weight, and how to see the rest.</summary>
+    public void FirstFew<T>(IReadOnlyList<T> items, Action<IReadOnlyList<T>> show, int most = 10)
+    {
+        var shown = ListsAll ? items : [.. items.Take(most)];
+        show(shown);
+        Say(shown.Count < items.Count ? $"And {items.Count - shown.Count:N0} more, which --all lists." : null);
     }
 
     /// <summary>A table for people, without the columns that are empty. A line break in a cell stays one.</summary>
@@ -117,7 +128,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
     public async Task<T> WithProgressIfLongAsync<T>(string what, Func<Action<double>, Task<T>> work)
     {
         var done = 0.0;
-        var working = work(share => done = share);
+        var working = Task.Run(() => work(share => done = share));
         if (await Task.WhenAny(working, Task.Delay(TimeSpan.FromSeconds(2))) != working)
         {
             await ConsoleFor(Error)

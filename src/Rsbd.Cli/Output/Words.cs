@@ -1,5 +1,6 @@
 using System.Globalization;
 using Rsbd.Core;
+using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Output;
 
@@ -13,6 +14,17 @@ internal static class Words
 
     public static string? Of(Near? near) =>
         near is null ? null : string.Create(CultureInfo.InvariantCulture, $"within {near.WithinKm} km of {Of(near.Centre)}");
+
+    public static string Gateway(string? name) => name ?? "(none)";
+
+    /// <summary>A text as one argument of a command that may be pasted into a shell.</summary>
+    public static string Argument(string text) =>
+        text.All(c => char.IsLetterOrDigit(c) || c is '/' or '.' or '-' or '_' or ':' || c == Path.DirectorySeparatorChar)
+            ? text
+            : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    /// <summary>What such a command needs at its end.</summary>
+    public static string PoolOption(string pool) => pool == Request.DefaultPool ? "" : $" --pool {Argument(pool)}";
 
     public static string Count(long count, string thing) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {thing}{(count == 1 ? "" : "s")}");

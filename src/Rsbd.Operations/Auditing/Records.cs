@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
 using Rsbd.Service.History;
 using Rsbd.Service.Ledger;
@@ -106,6 +107,22 @@ internal sealed class Records(TableLedger ledger, ReportBook reports, TimeProvid
                 return new(start, end, since, hasReports, statement.Finish(present, live));
             }
         }
+    }
+
+    /// <summary>It reads the whole history, since an outage is told from maintenance by what came before it.</summary>
+    /// <param name="pool">As it was just read.</param>
+    /// <param name="asked">It is cut to the time that is recorded.</param>
+    public async Task<RecordedOutages> OutagesAsync(Snapshot pool, Period asked, AlsoCounted also, CancellationToken cancel)
+    {
+        var now = time.Now();
+        var since = pool.Head.HistoryKeptSince(now) ?? now;
+        var outages = new HistoryOutages(since, also);
+        await foreach (var commit in ledger.Reader(pool.Pool.Name).HistoryAsync(since, null, cancel))
+        {
+            outages.Add(commit);
+        }
+
+        return outages.Finish(pool.Pool, new[] { asked }.Within(new(since, now)).SingleOrDefault() ?? new(now, now));
     }
 
     private async Task<Head> HeadAsync(string pool, CancellationToken cancel) =>

@@ -1,4 +1,3 @@
-using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
@@ -19,16 +18,15 @@ internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory, TimeP
         return import.CreatesPool && !import.Added.Any() ? throw Missing.Pool(pool) : import;
     }
 
-    /// <summary>Those that lose their figures go first, which keeps the count within its limit all the way.</summary>
     public Task<Edit> ImportAsync(DomainImport import, CancellationToken cancel)
     {
         async Task PutAllAsync()
         {
-            foreach (var chunk in import.Entries.OrderBy(entry => entry.Figure?.Value is not null).Chunk(Limits.MaxPlanSites))
+            foreach (var chunk in DomainImport.InTransactions(import.Entries))
             {
                 await ledger.RunAsync(
                     import.Before.Name,
-                    new Operation<bool>((now, _) => (true, Edit(now!.Pool, chunk))) { CreatesPool = true },
+                    new Operation<bool>((now, _) => (true, DomainImport.ChangeFor(now!.Pool, chunk))) { CreatesPool = true },
                     cancel
                 );
             }
@@ -59,23 +57,11 @@ internal sealed class DomainAdmin(TableLedger ledger, Inventory inventory, TimeP
         return before.Sites.Domains.ContainsKey(id)
             ? await inventory.EditAsync(
                 before,
-                () => ledger.ChangeAsync(pool, now => Edit(now.Pool, [new(id, new(null))]), cancel),
+                () => ledger.ChangeAsync(pool, now => DomainImport.ChangeFor(now.Pool, [new(id, new(null))]), cancel),
                 cancel
             )
             : throw new BadInputException(
                 $"The pool '{pool}' has no reliability stored for a fault domain '{id}', so there is nothing to remove."
-            );
-    }
-
-    private static Change.EditDomains? Edit(Pool pool, DomainEntry[] entries)
-    {
-        var changes = Array.FindAll(entries, entry => DomainImport.IsChange(pool, entry));
-        DomainImport.Applied(pool, changes);
-        return changes.Length == 0
-            ? null
-            : new(
-                [.. changes.Select(entry => entry.Figure!.Value).OfType<FaultDomain>()],
-                [.. changes.Where(entry => entry.Figure!.Value is null).Select(entry => entry.Id)]
             );
     }
 }

@@ -1,5 +1,6 @@
 using Rsbd.Core;
 using Rsbd.Service.Deciding;
+using Rsbd.Service.Ledger;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Operations;
@@ -29,6 +30,23 @@ internal sealed record DomainImport(Pool Before, bool CreatesPool, IReadOnlyList
 
     public static bool IsChange(Pool pool, DomainEntry entry) =>
         entry.Figure is { } figure && figure.Value != pool.Sites.Domains.GetValueOrDefault(entry.Id);
+
+    /// <summary>Those that lose their figures go first, which keeps the count within its limit all the way.</summary>
+    public static IEnumerable<DomainEntry[]> InTransactions(IEnumerable<DomainEntry> entries) =>
+        entries.OrderBy(entry => entry.Figure?.Value is not null).Chunk(Limits.MaxPlanSites);
+
+    /// <returns>Null where the entries change nothing.</returns>
+    public static Change.EditDomains? ChangeFor(Pool pool, DomainEntry[] entries)
+    {
+        var changes = Array.FindAll(entries, entry => IsChange(pool, entry));
+        Applied(pool, changes);
+        return changes.Length == 0
+            ? null
+            : new(
+                [.. changes.Select(entry => entry.Figure!.Value).OfType<FaultDomain>()],
+                [.. changes.Where(entry => entry.Figure!.Value is null).Select(entry => entry.Id)]
+            );
+    }
 
     /// <exception cref="BadInputException">They would be too many.</exception>
     public static FaultDomain[] Applied(Pool pool, IEnumerable<DomainEntry> entries)

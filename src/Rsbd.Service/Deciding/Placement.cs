@@ -149,6 +149,9 @@ internal sealed record Placement
 
     public bool HasSameInstances(Placement other) => Placed().SequenceEqual(other.Placed());
 
+    /// <summary>Whether it has an instance that had to be started since then.</summary>
+    public bool HasMovedSince(Placement earlier) => Booked().Minus(earlier.Booked()).Length > 0;
+
     /// <summary>The placement with these held instances too.</summary>
     public Placement Holding(IEnumerable<HeldInstances> more) =>
         (Held ?? []).Concat(more).ToArray() is { Length: > 0 } all ? this with { Held = all } : this;

@@ -128,15 +128,12 @@ internal sealed partial record Pool(string Name, PoolSettings Settings, SiteList
 
     public Instances[] MustLeave(Placement placement) => AsSeenBy(placement).MustLeave(placement.Chain!, placement.Running());
 
+    /// <summary>The paths of the fault domains that hold a site, in order.</summary>
+    public List<string> DomainsWithSites() => [.. DomainsAround(Sites)];
+
     /// <summary>The fault domains around some sites that have no reliability, and so count as never failing.</summary>
     public IEnumerable<string> UnratedDomains(IEnumerable<Site> sites) =>
-        sites
-            .Select(site => site.FaultDomain)
-            .Distinct()
-            .SelectMany(FaultDomain.PathsAround)
-            .Distinct()
-            .Where(path => !Sites.Domains.ContainsKey(path))
-            .Order(StringComparer.Ordinal);
+        DomainsAround(sites).Where(path => !Sites.Domains.ContainsKey(path));
 
     /// <returns>Null where all of the domains around these sites have a reliability.</returns>
     public string? UnratedWarning(IEnumerable<Site> sites) =>
@@ -158,4 +155,12 @@ internal sealed partial record Pool(string Name, PoolSettings Settings, SiteList
                     UnreadableSites.Select(site => new Site(site.Key, default, double.Epsilon, 0) { State = site.Value })
                 )
             );
+
+    private static IEnumerable<string> DomainsAround(IEnumerable<Site> sites) =>
+        sites
+            .Select(site => site.FaultDomain)
+            .Distinct()
+            .SelectMany(FaultDomain.PathsAround)
+            .Distinct()
+            .Order(StringComparer.Ordinal);
 }

@@ -7,16 +7,32 @@ namespace Rsbd.Service.History;
 /// <summary>What a site's change is recorded as.</summary>
 internal static class SiteEvents
 {
+    // Stored events are read by these two, so they are part of the format.
+    private const string SetDown = " was set down";
+    private const string OperatorSet = "an operator set ";
+
     /// <summary>A site is out while the operator or its reports say down, whatever the grace and the recovery.</summary>
     /// <returns>A clause, or null where it is not out.</returns>
     public static string? WhyOut(Pool pool, string site) =>
         StandingOf(pool, site) switch
         {
-            { Set: SiteState.Down } => $"{SetName(pool, site)} was set down",
+            { Set: SiteState.Down } => SetName(pool, site) + SetDown,
             { Report: { IsDown: true, IsSilence: true } } => $"{site} fell silent",
             { Report.IsDown: true } => $"{site} was reported down",
             _ => null,
         };
+
+    /// <param name="whyOut">What <see cref="WhyOut"/> gave.</param>
+    public static bool IsByOperator(string? whyOut) => whyOut?.EndsWith(SetDown, StringComparison.Ordinal) == true;
+
+    /// <returns>The state that an operator gave the site in this event, or null.</returns>
+    public static SiteState? StateSetBy(PoolEvent happened) =>
+        Enum.GetValues<SiteState>()
+            .Cast<SiteState?>()
+            .FirstOrDefault(state =>
+                happened.Cause == Cause.SiteSet
+                && happened.Why.StartsWith($"{OperatorSet}{happened.Site!.Id} {state}", StringComparison.OrdinalIgnoreCase)
+            );
 
     /// <returns>Why chains have to leave it, or null where they need not.</returns>
     public static string? WhyClosed(Pool pool, string site) =>
@@ -79,7 +95,7 @@ internal static class SiteEvents
             var state = now.Set.ToString().ToLowerInvariant();
             yield return (
                 Cause.SiteSet,
-                $"an operator set {id} {state}{(now.SetWith is { } domain ? $", with all of {domain}" : "")}"
+                $"{OperatorSet}{id} {state}{(now.SetWith is { } domain ? $", with all of {domain}" : "")}"
             );
         }
 

@@ -69,6 +69,14 @@ internal sealed partial record Transaction(Snapshot Snapshot, DateTime Now)
     /// <summary>What it records, or null.</summary>
     public CommitEvents? ToHistory() => Events.IsEmpty ? null : new(_at, _seq, Events);
 
+    /// <summary>The ids of the chains that ran before it, and get new instances.</summary>
+    public IEnumerable<string> MovedChains() =>
+        from write in Placements
+        where
+            write.Value is { Before.Placement.IsLive: true, After: { } after }
+            && after.Placement.HasMovedSince(write.Value.Before.Placement)
+        select write.Key;
+
     private Transaction Applied(Change change, Func<string, PlacementRow?> rowOf) =>
         change switch
         {

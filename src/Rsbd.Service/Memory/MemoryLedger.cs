@@ -2,6 +2,7 @@ using Rsbd.Service.Deciding;
 using Rsbd.Service.Format;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Settings;
+using Rsbd.Service.Storage;
 
 namespace Rsbd.Service.Memory;
 
@@ -9,31 +10,31 @@ namespace Rsbd.Service.Memory;
 /// A pool's ledger in memory, for one caller at a time. Its changes are the table's own <see cref="Transaction"/>s, with their
 /// limits and markers.
 /// </summary>
-internal sealed class MemoryLedger(Pool pool, TimeProvider time) : IPoolLedger
+internal sealed class MemoryLedger(PoolImage image, TimeProvider time) : IPoolLedger
 {
-    private readonly SortedDictionary<string, PlacementRow> _live = new(StringComparer.Ordinal);
+    // These two are by key, since the order of the table's rows breaks ties between repairs.
+    private readonly SortedDictionary<string, PlacementRow> _live = ByKey(
+        image.Live,
+        chain => new PlacementRow(chain, CreatedSeq: 0, LoadsSince: 0, Earlier: null)
+    );
+
+    private readonly SortedDictionary<string, WaitingRow> _waiting = ByKey(
+        image.Live.Where(chain => chain.IsWaiting),
+        chain => new WaitingRow(chain.Id, image.LastTries.GetValueOrDefault(chain.Id))
+    );
+
     private readonly Dictionary<string, PlacementRow> _ended = [];
-    private readonly SortedDictionary<string, WaitingRow> _waiting = new(StringComparer.Ordinal);
 
     /// <summary>Follows each commit.</summary>
     public event Action<Transaction>? Committed;
 
-    public Snapshot Snapshot { get; private set; } =
-        new(
-            new()
-            {
-                Birth = Guid.Empty,
-                Settings = pool.Settings,
-                Latch = pool.Latch,
-                Customers = pool.Customers,
-            },
-            pool
-        );
+    public Snapshot Snapshot { get; private set; } = image.Snapshot;
 
-    /// <summary>In order of id.</summary>
     public IEnumerable<Placement> Live => _live.Values.Select(row => row.Placement);
 
     public Placement? Find(string id) => RowOf(id)?.Placement;
+
+    public PoolImage ToImage() => new(Snapshot, [.. Live], _waiting.Values.ToDictionary(row => row.Id, row => row.LastTry));
 
     public Committed<T> Run<T>(Operation<T> operation) => Run(operation.AsGroup());
 
@@ -91,33 +92,38 @@ internal sealed class MemoryLedger(Pool pool, TimeProvider time) : IPoolLedger
 
     Task IPoolLedger.RecordTriesAsync(IEnumerable<WaitingRow> rows, CancellationToken cancel)
     {
-        foreach (var row in rows.Where(row => _waiting.ContainsKey(row.Id)))
+        foreach (var row in rows.Where(row => _waiting.ContainsKey(Keys.Encode(row.Id))))
         {
-            _waiting[row.Id] = row;
+            _waiting[Keys.Encode(row.Id)] = row;
         }
 
         return Task.CompletedTask;
     }
 
-    private PlacementRow? RowOf(string id) => _live.GetValueOrDefault(id) ?? _ended.GetValueOrDefault(id);
+    private static SortedDictionary<string, T> ByKey<T>(IEnumerable<Placement> chains, Func<Placement, T> toRow) =>
+        new(chains.ToDictionary(chain => Keys.Encode(chain.Id), toRow), StringComparer.Ordinal);
+
+    private PlacementRow? RowOf(string id) =>
+        _live.GetValueOrDefault(Keys.Encode(id)) ?? _ended.GetValueOrDefault(Keys.Encode(id));
 
     private void Store(string id, PlacementWrite write)
     {
-        _live.Remove(id);
-        _ended.Remove(id);
+        var key = Keys.Encode(id);
+        _live.Remove(key);
+        _ended.Remove(key);
         if (write.After is { } row)
         {
             IDictionary<string, PlacementRow> rows = row.Placement.IsLive ? _live : _ended;
-            rows[id] = row;
+            rows[key] = row;
         }
 
         if (write.After is not { Placement.IsWaiting: true })
         {
-            _waiting.Remove(id);
+            _waiting.Remove(key);
         }
-        else if (write.ReplacesLastTry || !_waiting.ContainsKey(id))
+        else if (write.ReplacesLastTry || !_waiting.ContainsKey(key))
         {
-            _waiting[id] = new(id, write.LastTry);
+            _waiting[key] = new(id, write.LastTry);
         }
     }
 }

@@ -17,7 +17,7 @@ namespace Rsbd.Service.Memory;
 /// owns the clock and the queues, and wakes it when it asks.
 /// </summary>
 /// <param name="time">If its stopwatch stands still, no search is cut short by time, and every run ends the same way.</param>
-internal sealed class MemoryPool(Pool pool, TimeProvider time)
+internal sealed class MemoryPool(PoolImage image, TimeProvider time)
 {
     private static readonly TurnLimits Unlimited = new(TimeSpan.MaxValue, TimeSpan.MaxValue);
 
@@ -33,7 +33,7 @@ internal sealed class MemoryPool(Pool pool, TimeProvider time)
     /// <summary>The pool asks for <see cref="TendAsync"/> by this time.</summary>
     public event Action<DateTime>? WakeUpWanted;
 
-    public MemoryLedger Ledger { get; } = new(pool, time);
+    public MemoryLedger Ledger { get; } = new(image, time);
 
     public Pool Pool => Ledger.Snapshot.Pool;
 
@@ -63,7 +63,9 @@ internal sealed class MemoryPool(Pool pool, TimeProvider time)
     }
 
     /// <summary>Answers a wake-up: ends sites' timers, leases and handovers, makes the repairs that are due, and goes on rebalancing.</summary>
-    public async Task TendAsync(QueueSight reports, QueueSight requests, CancellationToken cancel)
+    /// <param name="reports">With none, no site's timer ends.</param>
+    /// <param name="requests">With none, no lease ends.</param>
+    public async Task TendAsync(QueueSight? reports, QueueSight? requests, CancellationToken cancel)
     {
         WatchSites(reports);
         EndLeases(requests);
@@ -119,10 +121,10 @@ internal sealed class MemoryPool(Pool pool, TimeProvider time)
         CommitAll(now => Watch.Follow(now, [row], time.Now()));
     }
 
-    private void WatchSites(QueueSight sight)
+    private void WatchSites(QueueSight? sight)
     {
         CommitAll(now => Watch.Follow(now, [], time.Now()));
-        if (!Look.IsNeeded(Pool))
+        if (sight is null || !Look.IsNeeded(Pool))
         {
             return;
         }
@@ -136,10 +138,10 @@ internal sealed class MemoryPool(Pool pool, TimeProvider time)
     }
 
     /// <summary>Ended ids are never forgotten here.</summary>
-    private void EndLeases(QueueSight sight)
+    private void EndLeases(QueueSight? sight)
     {
         var dueBy = time.Now() - Leases.Margin;
-        if (Ledger.Live.Where(live => live.ExpiresAt <= dueBy).ToList() is { Count: > 0 } due)
+        if (sight is not null && Ledger.Live.Where(live => live.ExpiresAt <= dueBy).ToList() is { Count: > 0 } due)
         {
             _requests = _requests.After(sight);
             var leases = Leases.Of(sight, _requests);

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 
@@ -38,9 +39,18 @@ internal static partial class Json
     /// <summary>Even the relaxed encoder spends 12 bytes on a character that UTF-8 holds in 4, so those are put back.</summary>
     public static string Write<T>(T value) =>
         EscapedPair()
-            .Replace(JsonSerializer.Serialize(value, Options), match =>
-                match.Length == 2 ? match.Value : string.Concat(Unit(match.Groups[1]), Unit(match.Groups[2]))
+            .Replace(
+                JsonSerializer.Serialize(value, Options),
+                match => match.Length == 2 ? match.Value : string.Concat(Unit(match.Groups[1]), Unit(match.Groups[2]))
             );
+
+    /// <summary>One object with the fields of several.</summary>
+    public static JsonObject Joined(params object[] parts) =>
+        new(
+            parts
+                .SelectMany(part => JsonSerializer.SerializeToNode(part, Options)!.AsObject())
+                .Select(field => KeyValuePair.Create(field.Key, field.Value?.DeepClone()))
+        );
 
     public static string ToBase64(string json) => Convert.ToBase64String(Encoding.UTF8.GetBytes(json));
 

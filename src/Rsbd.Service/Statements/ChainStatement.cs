@@ -38,6 +38,9 @@ internal sealed record ChainStatement(
 
     public double CostHours => Placement.Tidy(Costs.Sum(period => period.Cost * (period.To - period.From).TotalHours));
 
+    /// <summary>In a backtest, how often it got new instances.</summary>
+    public int? Moves { get; init; }
+
     public required IReadOnlyList<Outage> Outages { get; init; }
 
     public required IReadOnlyList<CostPeriod> Costs { get; init; }
@@ -61,6 +64,9 @@ internal sealed record GatewayStatement(
 
     public double AllowanceUsed => DownSeconds > 0 ? DownSeconds / Math.Max(AllowedDownSeconds, 1e-6) : 0;
 
+    /// <inheritdoc cref="ChainStatement.Moves"/>
+    public int? Moves { get; private init; }
+
     public static GatewayStatement Of(IGrouping<string?, ChainStatement> chains)
     {
         double Sum(Func<ChainStatement, double> figure) => Placement.Tidy(chains.Sum(figure));
@@ -75,6 +81,9 @@ internal sealed record GatewayStatement(
             Sum(chain => chain.UnknownSeconds),
             Sum(chain => chain.AllowedDownSeconds),
             Sum(chain => chain.CostHours)
-        );
+        )
+        {
+            Moves = chains.First().Moves is null ? null : chains.Sum(chain => chain.Moves),
+        };
     }
 }
