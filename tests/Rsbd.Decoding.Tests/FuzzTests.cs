@@ -64,55 +64,73 @@ public class FuzzTests
 
     [Fact]
     public void A_message_gives_a_request_or_a_refusal() =>
-        Fuzz([.. MessageFormTests.Forms.Values, .. Enumerable.Repeat(LimitFieldTests.Limited, 20)], bytes =>
-        {
-            var (request, refusal) = RequestDecoder.Decode(Encoding.UTF8.GetString(bytes));
-            if (request is null)
+        Fuzz(
+            [.. MessageFormTests.Forms.Values, .. Enumerable.Repeat(LimitFieldTests.Limited, 20)],
+            bytes =>
             {
-                Assert.EndsWith(".", refusal!.Message, StringComparison.Ordinal);
-                Assert.DoesNotContain(refusal.Message, char.IsControl);
-                Assert.True(ResultSize.Fits(Json.Write(refusal.ToResult())));
-                return false;
-            }
+                var (request, refusal) = RequestDecoder.Decode(Encoding.UTF8.GetString(bytes));
+                if (request is null)
+                {
+                    Assert.EndsWith(".", refusal!.Message, StringComparison.Ordinal);
+                    Assert.DoesNotContain(refusal.Message, char.IsControl);
+                    Assert.True(ResultSize.Fits(Json.Write(refusal.ToResult())));
+                    return false;
+                }
 
-            var again = RequestDecoder.Decode(RequestEncoder.Encode(request)).Request!;
-            Assert.Equal((request.Id, request.Chain), (again.Id, again.Chain));
-            return true;
-        });
+                var again = RequestDecoder.Decode(RequestEncoder.Encode(request)).Request!;
+                Assert.Equal((request.Id, request.Chain), (again.Id, again.Chain));
+                return true;
+            }
+        );
 
     [Fact]
     public void A_site_file_gives_sites_or_a_refusal() =>
-        Fuzz(SiteFileTests.Forms.Cast<string>().Concat(SiteDetailTests.Forms.Cast<string>()), bytes =>
-            SiteFile.Parse(Samples.File(bytes)).Sites.Count > 0
+        Fuzz(
+            SiteFileTests.Forms.Cast<string>().Concat(SiteDetailTests.Forms.Cast<string>()),
+            bytes => SiteFile.Parse(Samples.File(bytes)).Sites.Count > 0
         );
 
     [Fact]
     public void A_file_of_domains_gives_domains_or_a_refusal() =>
-        Fuzz(["id,reliability\nwest/a,0.999\nfd:/b,99%\n", """[{"id":"a/b","mtbfHours":99,"mttrHours":1}]"""], bytes =>
-            DomainFile.Parse(Samples.File(bytes)).Domains.Any()
+        Fuzz(
+            ["id,reliability\nwest/a,0.999\nfd:/b,99%\n", """[{"id":"a/b","mtbfHours":99,"mttrHours":1}]"""],
+            bytes => DomainFile.Parse(Samples.File(bytes)).Domains.Any()
+        );
+
+    [Fact]
+    public void A_file_of_outages_gives_outages_or_a_refusal() =>
+        Fuzz(
+            OutageFileTests.Spellings.Cast<string>().Select(time => $"site;start;end\na;2024-01-01;{time}\nb;{time};"),
+            bytes => OutageFile.Parse(Samples.File(bytes)).Entries.Count > 0
         );
 
     [Fact]
     public void A_file_of_manifests_gives_notes_and_types_that_can_be_exported_or_a_refusal() =>
-        Fuzz([CatalogueFileTests.Nat, CatalogueFileTests.WithCompanions], bytes =>
-        {
-            var file = Cli.Kubernetes.CatalogueFile.Parse(Samples.File(bytes), new(0.9, "1"));
-            Assert.All(Enum.GetValues<Service.Deciding.Namespaces>().SelectMany(file.Notes), Assert.NotEmpty);
-            return file.Types.All(type =>
+        Fuzz(
+            [CatalogueFileTests.Nat, CatalogueFileTests.WithCompanions],
+            bytes =>
             {
-                var services = Service
-                    .Deciding.TypeServices.Of(type)
-                    .Services.Select(one => new Service.Deciding.ChainService("v", "s", "n", one, one.IsShared));
-                return new Cli.Kubernetes.Manifests(new("p", "x", "n", [new("v", type, ["a"])], [new(0, "a", 1)], [.. services]))
-                    .On("a")
-                    .Any();
-            });
-        });
+                var file = Cli.Kubernetes.CatalogueFile.Parse(Samples.File(bytes), new(0.9, "1"));
+                Assert.All(Enum.GetValues<Service.Deciding.Namespaces>().SelectMany(file.Notes), Assert.NotEmpty);
+                return file.Types.All(type =>
+                {
+                    var services = Service
+                        .Deciding.TypeServices.Of(type)
+                        .Services.Select(one => new Service.Deciding.ChainService("v", "s", "n", one, one.IsShared));
+                    return new Cli.Kubernetes.Manifests(
+                        new("p", "x", "n", [new("v", type, ["a"])], [new(0, "a", 1)], [.. services])
+                    )
+                        .On("a")
+                        .Any();
+                });
+            }
+        );
 
     [Fact]
     public void A_request_file_gives_entries_or_a_refusal() =>
-        Fuzz(RequestFileTests.Pairs.Cast<string>(), bytes =>
-            RequestFile.Parse(Samples.File(bytes)).Entries.All(entry => entry.Request is not null)
+        Fuzz(
+            RequestFileTests.Pairs.Cast<string>(),
+            bytes => RequestFile.Parse(Samples.File(bytes)).Entries.All(entry => entry.Request is not null)
         );
 
     private static void Fuzz(IEnumerable<string> forms, Func<byte[], bool> isRead)

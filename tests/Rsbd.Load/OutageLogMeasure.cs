@@ -14,7 +14,7 @@ namespace Rsbd.Load;
 /// </summary>
 internal sealed class OutageLogMeasure
 {
-    private const int Chains = 180;
+    private const int Chains = 900;
     private const double ChainsForEachSite = 0.15;
     private const double Stated = 0.999;
     private static readonly double[] Targets = [0.999, 0.9999, 0.99999];

@@ -85,7 +85,7 @@ internal static class Month
         agenda.Every(FromHours(2), customerRules.CheckBooks);
 
         gateways.Start();
-        new Operators(agenda, story, fleet, monitoring, app).Start(climate);
+        new Operators(agenda, story, fleet, monitoring, app, new(agenda, story, app, tally)).Start(climate);
         fleet.Misbehave();
         monitoring.Misbehave();
         app.Misbehave();

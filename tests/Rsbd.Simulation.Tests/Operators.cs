@@ -7,7 +7,7 @@ using Rsbd.Service.Repairs;
 namespace Rsbd.Simulation.Tests;
 
 /// <summary>They drain, set down, import and remove sites, take them out of monitoring, rebalance, overrule the guard, and set priorities and quotas.</summary>
-internal sealed class Operators(Agenda agenda, Story story, Fleet fleet, Monitoring monitoring, App app)
+internal sealed class Operators(Agenda agenda, Story story, Fleet fleet, Monitoring monitoring, App app, ForecastRules forecasts)
 {
     /// <summary>With fewer sites that report, the guard cannot tell stopped monitoring from dead sites.</summary>
     private const int FewestWatched = 6;
@@ -151,6 +151,16 @@ internal sealed class Operators(Agenda agenda, Story story, Fleet fleet, Monitor
             site.Set = (state, agenda.Now);
         }
 
-        app.Edit(pool => SiteChanges.Set(pool, sites.Select(site => site.Id), state, agenda.Now));
+        string[] ids = [.. sites.Select(site => site.Id)];
+        void Command() => app.Edit(pool => SiteChanges.Set(pool, ids, state, agenda.Now));
+
+        if (state == SiteState.Up)
+        {
+            Command();
+        }
+        else
+        {
+            forecasts.Around(state, ids, Command);
+        }
     }
 }

@@ -33,7 +33,7 @@ public class SimulationTests(ITestOutputHelper output)
             broken.IsEmpty,
             $"{broken.Count} months failed: {string.Join(' ', broken.Keys.Order())}\n\n{string.Join("\n\n", stories)}"
         );
-        Assert.True(Seeds.Named is not null || tally.Values.Count(count => count > 0) >= 11, "Some rule never had a case.");
+        Assert.True(Seeds.Named is not null || tally.Values.Count(count => count > 0) >= 12, "Some rule never had a case.");
     }
 
     [Fact]

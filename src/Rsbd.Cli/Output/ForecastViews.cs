@@ -122,7 +122,7 @@ internal static class ForecastViews
             trials.SelectMany(
                 trial => trial.Displaced,
                 (trial, other) =>
-                    $"{trial.Answer.Id} would {(other.Cause == Cause.Moved ? "move" : "pre-empt")} {other.Id} ({Words.Gateway(other.Gateway)}), leaving it {Words.Of(other.Status)}: {other.Message}"
+                    $"{trial.Answer.Id} would {(other.Cause == Cause.Moved ? "move" : "pre-empt")} {Words.Chain(other.Id, other.Gateway)}, leaving it {Words.Of(other.Status)}: {other.Message}"
             )
         );
         return code;

@@ -61,7 +61,7 @@ internal static class TroubleViews
             some =>
                 terminal.Say(
                     some.Select(chain =>
-                        $"{chain.Id} ({Words.Gateway(chain.Gateway)}) {Words.Of(chain.Trouble)}{(isOld(chain) ? ", as it is now" : "")}: {Why(chain)}"
+                        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld(chain) ? " already" : "")}: {Why(chain)}"
                     )
                 )
         );

@@ -17,6 +17,8 @@ internal static class Words
 
     public static string Gateway(string? name) => name ?? "(none)";
 
+    public static string Chain(string id, string? gateway) => gateway is null ? id : $"{id} of {gateway}";
+
     /// <summary>A text as one argument of a command that may be pasted into a shell.</summary>
     public static string Argument(string text) =>
         text.All(c => char.IsLetterOrDigit(c) || c is '/' or '.' or '-' or '_' or ':' || c == Path.DirectorySeparatorChar)
