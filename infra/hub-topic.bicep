@@ -2,10 +2,13 @@ param hubId string
 param name string
 param tags object
 
+// A topic that is there already belongs to someone else, so it is only read.
+param exists bool
+
 // A system topic lives in its source's resource group and region.
 param location string
 
-resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
+resource made 'Microsoft.EventGrid/systemTopics@2025-02-15' = if (!exists) {
   name: name
   location: location
   tags: tags
@@ -13,4 +16,10 @@ resource topic 'Microsoft.EventGrid/systemTopics@2025-02-15' = {
   properties: { source: hubId, topicType: 'Microsoft.Devices.IoTHubs' }
 }
 
-output principalId string = topic.identity.principalId
+resource found 'Microsoft.EventGrid/systemTopics@2025-02-15' existing = if (exists) {
+  name: name
+}
+
+output principalId string = exists
+  ? found.?identity.?principalId ?? fail('The topic ${name} has no system-assigned identity. Turn that on under Identity in the portal, and run azd up again.')
+  : made!.identity.principalId

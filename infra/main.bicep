@@ -52,7 +52,7 @@ param iotHubId string = ''
 @description('The hub\'s region, where it is not this deployment\'s.')
 param iotHubLocation string = ''
 
-@description('A hub has one Event Grid system topic at most. Name it if it has one already.')
+@description('A hub has one Event Grid system topic at most. Name it if it has one already. That is left as it is, and needs a system-assigned identity.')
 param iotHubTopic string = ''
 
 var tags = { 'azd-env-name': environmentName }
@@ -113,7 +113,13 @@ var topicName = empty(iotHubTopic) ? 'evgt-rsbd-${suffix}' : iotHubTopic
 
 module hubTopic 'hub-topic.bicep' = if (!empty(iotHubId)) {
   scope: resourceGroup(hub[2], hub[4])
-  params: { hubId: iotHubId, name: topicName, location: empty(iotHubLocation) ? location : iotHubLocation, tags: tags }
+  params: {
+    hubId: iotHubId
+    name: topicName
+    exists: !empty(iotHubTopic)
+    location: empty(iotHubLocation) ? location : iotHubLocation
+    tags: tags
+  }
 }
 
 module hubAccess 'hub-access.bicep' = if (!empty(iotHubId)) {

@@ -63,6 +63,7 @@ internal static class Tool
         {
             help,
             new VersionOption(),
+            StatusCommand.Create(),
             DemoCommand.Create(),
             DevCommand.Create(),
             PlanCommand.Create(),

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service;
+using Rsbd.Service.Diagnostics;
 
 namespace Rsbd.Functions;
 
@@ -9,7 +10,9 @@ namespace Rsbd.Functions;
 /// </summary>
 internal sealed partial class StorageSetup(PlacementService service, ILogger logger) : BackgroundService
 {
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => StartUp.RunAsync(() => SetUpAsync(stoppingToken));
+
+    private async Task SetUpAsync(CancellationToken stoppingToken)
     {
         try
         {

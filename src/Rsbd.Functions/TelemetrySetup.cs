@@ -4,13 +4,14 @@ using Microsoft.Azure.Functions.Worker.OpenTelemetry;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry;
 using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Storage;
 
 namespace Rsbd.Functions;
 
-/// <summary>Exports logs, traces and metrics where a setting names a destination, and starts nothing otherwise.</summary>
+/// <summary>Exports logs, traces and metrics where a setting names a destination.</summary>
 internal static class TelemetrySetup
 {
     public const string AzureMonitorSetting = "APPLICATIONINSIGHTS_CONNECTION_STRING";
@@ -23,6 +24,12 @@ internal static class TelemetrySetup
         var toOtlp = settings[OtlpSetting] is { Length: > 0 };
         if (!toAzure && !toOtlp)
         {
+            // The host keeps what its worker prints, which is then the only way out for start-up's lines.
+            builder
+                .Logging.AddSimpleConsole(console => console.SingleLine = true)
+                .AddFilter<ConsoleLoggerProvider>(
+                    (category, level) => category == Telemetry.Name && level >= LogLevel.Warning && StartUp.IsRunning
+                );
             return;
         }
 

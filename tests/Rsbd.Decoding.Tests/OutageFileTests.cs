@@ -95,14 +95,28 @@ public class OutageFileTests
     [InlineData("a,2024-10-06 02:30 Australia/Melbourne,", "the clocks skipped")]
     [InlineData("a,2024-04-03 10:00 Mars/Olympus,", "unknown zone 'Mars/Olympus'")]
     [InlineData("a,2024-04-03 10:00,2024-04-03 09:00", "before its start")]
-    [InlineData("a,2024-02-30,", "no date")]
-    [InlineData("a,10:00,", "no date")]
-    [InlineData("a,Apr 3 10:00,", "no date")]
-    [InlineData("a,2024-04-03,0001-01-01T00:00:00Z", "from 1971 on")]
+    [InlineData("a,2024-02-30,", "no time")]
+    [InlineData("a,10:00,", "no time")]
+    [InlineData("a,Apr 3 10:00,", "no time")]
+    [InlineData("a,2024-04-03,0001-01-01T00:00:00Z", "leave an end empty")]
     [InlineData("a,1.71382E+09,", "a spreadsheet has rounded")]
     [InlineData(",2024-04-03,", "site is missing")]
     public void What_is_ambiguous_or_wrong_is_refused_with_its_line_and_cause(string rows, string cause) =>
         Assert.Contains(cause, Assert.Throws<BadInputException>(() => Parse($"site,start,end\n{rows}")).Message);
+
+    [Fact]
+    public void A_zone_at_one_end_holds_for_the_other_and_likely_slips_are_noted()
+    {
+        var days = Enumerable.Range(13, 10).Select(day => $"a,{day}/03/25 10:00 AEDT,{day}/03/25 11:00");
+
+        var file = Parse(string.Join('\n', ["site,start,end", .. days, "b,01/03/2152 10:00Z"]));
+
+        Assert.Equal(TimeSpan.FromHours(1), file.Entries[0].End - file.Entries[0].Start);
+        Assert.All(
+            ["is read as 13 March 2025", "no end go on", "into the future", "Nothing fails from 2025-03-22"],
+            words => Assert.Contains(words, string.Concat(file.Notes.Concat(file.On(Sites, null, null).Notes)))
+        );
+    }
 
     [Fact]
     public void Rows_in_any_order_are_joined_and_cut_to_the_time_observed_and_all_that_is_left_out_is_noted()

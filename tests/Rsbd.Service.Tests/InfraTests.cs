@@ -29,14 +29,16 @@ public class InfraTests
     {
         string[] read = [ServiceOptions.ResultEncodingSetting, Schedules.Evaluation, Schedules.Sweep];
 
-        Assert.All([Bicep, File.ReadAllText(Repository.PathOf("local.settings.sample.json"))], text =>
-            Assert.Equal(
-                read,
-                Regex
-                    .Matches(text, @"\bRsbd\w+")
-                    .Select(match => match.Value.Replace("__", ":", StringComparison.Ordinal))
-                    .Order(StringComparer.Ordinal)
-            )
+        Assert.All(
+            [Bicep, File.ReadAllText(Repository.PathOf("local.settings.sample.json"))],
+            text =>
+                Assert.Equal(
+                    read,
+                    Regex
+                        .Matches(text, @"\bRsbd\w+")
+                        .Select(match => match.Value.Replace("__", ":", StringComparison.Ordinal))
+                        .Order(StringComparer.Ordinal)
+                )
         );
         Assert.Contains($" {TelemetrySetup.AzureMonitorSetting}:", Bicep, StringComparison.Ordinal);
         Assert.DoesNotContain("listKeys", Bicep, StringComparison.Ordinal);
@@ -79,11 +81,13 @@ public class InfraTests
         var watched = Regex.Matches(Bicep, @"text: '([^']+)', level: '(\w+)'");
 
         Assert.Equal(7, watched.Count);
-        Assert.All(watched, alert =>
-            Assert.Equal(
-                alert.Groups[2].Value,
-                $"{Assert.Single(lines, line => line.Message.StartsWith(alert.Groups[1].Value, StringComparison.Ordinal)).Level}"
-            )
+        Assert.All(
+            watched,
+            alert =>
+                Assert.Equal(
+                    alert.Groups[2].Value,
+                    $"{Assert.Single(lines, line => line.Message.StartsWith(alert.Groups[1].Value, StringComparison.Ordinal)).Level}"
+                )
         );
     }
 
@@ -126,6 +130,14 @@ public class InfraTests
         var local = JsonNode.Parse(File.ReadAllText(Repository.PathOf("local.settings.sample.json")))!["Values"]![setting];
 
         Assert.Contains($"param {parameter} string = '{local}'", Bicep, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Nothing_of_a_named_hub_is_overwritten_or_deleted()
+    {
+        Assert.Contains("azd: '>= 1.24.1'", File.ReadAllText(Repository.PathOf("azure.yaml")), StringComparison.Ordinal);
+        Assert.Contains("exists: !empty(iotHubTopic)", Bicep, StringComparison.Ordinal);
+        Assert.Equal("if (!exists) {", Assert.Single(Regex.Matches(Bicep, @"systemTopics@[^']+' = ([^\r\n]*)")).Groups[1].Value);
     }
 
     [Fact]

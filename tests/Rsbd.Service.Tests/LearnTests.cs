@@ -40,10 +40,11 @@ public sealed class LearnTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
     }
 
     [Fact]
-    public async Task With_too_little_data_it_says_so_and_its_files_change_nothing()
+    public async Task With_too_little_data_it_says_so_and_its_files_change_nothing_and_replace_no_other()
     {
         var world = await azurite.WithSitesAsync(Sites);
         var before = await world.SitesAsync();
+        await File.WriteAllTextAsync(Path.Combine(_out.FullName, "sites.csv"), "the operator's own");
 
         var said = await world.RunAsync($"learn - --out {_out.FullName}", "site,start,end\nc,2024-01-01,2024-02-01");
         var saidOfHistory = await world.RunAsync($"learn --out {_out.FullName}");
@@ -51,6 +52,7 @@ public sealed class LearnTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
 
         Assert.All([said, saidOfHistory], text => Assert.Contains("too little data", text));
         Assert.Equal(before, await world.SitesAsync());
+        Assert.Equal("the operator's own", await File.ReadAllTextAsync(Assert.Single(_out.GetFiles("*.old-*")).FullName));
     }
 
     [Theory]

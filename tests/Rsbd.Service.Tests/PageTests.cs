@@ -1,11 +1,15 @@
-using Rsbd.Cli.Commands;
+using Rsbd.Cli.Hosting;
 using Rsbd.Cli.Output;
 using static Rsbd.Service.Tests.Support.World;
 
 namespace Rsbd.Service.Tests;
 
-public class PageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
+public sealed class PageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>, IDisposable
 {
+    private const string Markup = "</script><b onclick='alert(1)'>\"&amp;";
+
+    private readonly DirectoryInfo _out = Directory.CreateTempSubdirectory("rsbd-page-");
+
     [Theory]
     [InlineData(0.9999902, "5.2 min a year")]
     [InlineData(0.999, "8.8 h a year")]
@@ -15,29 +19,88 @@ public class PageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Equal(downtime, Words.Downtime(reliability));
 
     [Fact]
-    public async Task The_page_maps_the_sites_with_their_names_as_text_and_says_what_a_domain_would_hurt_and_a_rebalance_save()
+    public async Task The_page_leads_with_the_pools_health_and_names_the_parts_that_had_no_time()
     {
-        var world = await azurite.WithPoolAsync();
-        Task<string> PageAsync() =>
-            ReportCommand.RenderAsync(world.Admin, Pool, new(TextWriter.Null, TextWriter.Null, () => Stream.Null), default);
-        await world.AskAsync(Place("x"));
-        Assert.Contains("No site has a position", await PageAsync(), StringComparison.Ordinal);
+        var world = await CityAsync();
 
-        await world.RunAsync(
-            "sites import -",
-            "id,capacity,reliability,unitCost,latitude,longitude,faultDomain\na,99,0.999,1,0,179.9,west\nb,99,0.9995,2,0,-179.9,west\n<b>,99,0.9995,0,0.1,180,"
-        );
-        var page = await PageAsync();
+        var whole = await File.ReadAllTextAsync(await WriteAsync(world, "whole", seconds: 600));
+        var hurried = await File.ReadAllTextAsync(await WriteAsync(world, "hurried", seconds: 0));
 
-        Assert.Contains("Not shown: 2 sites with no position", page, StringComparison.Ordinal);
-        Assert.Matches("<text[^>]*>&lt;b&gt;</text>", page);
-        Assert.Matches("west</bdi></td><td>1</td><td>0</td>", page);
-        Assert.Contains("from 30 to 10", page, StringComparison.Ordinal);
-        Assert.DoesNotMatch("<b>|<script|<link|<img|src=|href=", page);
-        Assert.Contains(
-            "Target: 0.99999 (down 5.3 min a year)",
-            await world.RunAsync("placements show x"),
-            StringComparison.Ordinal
+        Assert.All(
+            [
+                "No: 1 stopped<",
+                "No: 2 of 4 would leave chains broken",
+                "<summary>unreachable-reliability",
+                "from 31 to 11",
+                "1 site with no position",
+            ],
+            words => Assert.Contains(words, whole)
         );
+        Assert.All(
+            ["No: 1 stopped<", "4 of the 4 were not worked out", "rsbd rebalance --dry-run"],
+            words => Assert.Contains(words, hurried)
+        );
+        Assert.DoesNotMatch("<img|<link|src=\"|href=", whole);
+    }
+
+    [BrowserFact]
+    public async Task In_a_browser_it_works_by_pointer_and_keyboard_on_a_phone_at_1464_sites_and_with_no_positions()
+    {
+        var random = new Random(1);
+        var large = await azurite.WithPoolAsync([
+            .. Enumerable
+                .Range(0, 1464)
+                .Select(i => new Site($"mast-{i}", 9m, 0.999, 1 + random.NextDouble())
+                {
+                    Position = new(-38 + random.NextDouble(), 145 + random.NextDouble()),
+                    FaultDomain = $"ring-{i % 3}",
+                }),
+        ]);
+        await large.PlaceAllAsync(Chains.Chain("far", 0.99999));
+        string[] pages =
+        [
+            await WriteAsync(await CityAsync(), "city", seconds: 600),
+            await WriteAsync(large, "large", seconds: 1),
+            await WriteAsync(await azurite.WithPoolAsync(), "plain", seconds: 600),
+        ];
+
+        var scripts = Repository.PathOf("tests/Rsbd.Service.Tests/Browser");
+        await Repository.InstallPackagesAsync(scripts);
+        var said = await Repository.OutputAsync(
+            Node.Start("node", ["--test-reporter=tap", Path.Combine(scripts, "page.js"), Markup, .. pages])
+        );
+
+        Assert.Contains("# pass 7", said);
+    }
+
+    public void Dispose() => _out.Delete(recursive: true);
+
+    private async Task<string> WriteAsync(World world, string name, int seconds)
+    {
+        var path = Path.Combine(_out.FullName, $"{name}.html");
+        await world.RunAsync($"report --out {path} --seconds {seconds}");
+        return path;
+    }
+
+    /// <summary>A site and a chain have markup for an id. One chain is stopped, one is bound to west/1, and the date line runs between a and b.</summary>
+    private async Task<World> CityAsync()
+    {
+        var world = await azurite.WithSitesAsync(
+            """
+            id,capacity,reliability,unitCost,labels.zone,latitude,longitude,faultDomain
+            a,99,0.999,1,x,0.2,179.9,west/1
+            b,99,0.9995,2,y,0.1,-179.9,west/2
+            gone,99,0.999,9,g,0.3,179.8,east
+            nowhere,99,0.999,9,n,,,
+            """
+        );
+        await world.AskAsync(Place(Markup));
+        await world.ImportAsync(new Site(Markup, 99m, 0.9995, 0) { Position = new(0.4, 180) });
+        await world.RunAsync("gateways add gw");
+        await world.SendAsync(Chains.Chain("lost", 0.99, "g").With("replyTo", "gw"));
+        await world.PlaceAllAsync(Chains.Chain("bound", 0.99, "x"));
+        await world.AskAsync(Chains.Chain("<i>", 0.999999, "y"));
+        await world.RunAsync("sites set gone --state down");
+        return world;
     }
 }

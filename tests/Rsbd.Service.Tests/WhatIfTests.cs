@@ -145,7 +145,7 @@ public class WhatIfTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         var world = await azurite.WithSitesAsync(Sites);
         (string Options, string Cause)[] questions =
         [
-            ("--lose 2", "Give its whole path: 'west/2'"),
+            ("--lose 2", "There is 'west/2'"),
             ("--drain north", "no site or fault domain 'north'"),
             ("--downtime-factor 0", "--downtime-factor is 0"),
             ("--each-domain --place -", "only one of"),

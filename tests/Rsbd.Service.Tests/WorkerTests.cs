@@ -39,10 +39,26 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
         Assert.Equal([10m, 10, 0, 0], await world.UsedAsync());
         await world.AssertSoundAsync();
         Assert.Equal("Success", (string?)(await worker.FireAsync("Sweep"))["status"]);
-        Assert.Contains(worker.Logs, line =>
-            line.StartsWith("Request cam-é in pool default: Accepted", StringComparison.Ordinal)
+        Assert.Contains(
+            worker.Logs,
+            line => line.StartsWith("Request cam-é in pool default: Accepted", StringComparison.Ordinal)
         );
         Assert.DoesNotContain(worker.Logs, line => line.Contains("hunter2", StringComparison.Ordinal));
+    }
+
+    /// <summary>The real host drops what is logged outside an invocation, and keeps what is printed.</summary>
+    [Fact]
+    public async Task Damage_that_is_met_at_start_up_is_printed_and_the_next_sweep_logs_it_again()
+    {
+        var world = await azurite.WithPoolAsync();
+        await world.EditRowAsync("pool-default/s-a", "UnitCost", "none");
+        await using var worker = await Worker.StartAsync(new() { [StorageNames.Connection] = world.Connection });
+
+        await UntilAsync(() => Task.FromResult(worker.Printed.Any(line => line.Contains("Damaged row: pool-default/s-a"))));
+        await worker.FireAsync("Sweep");
+
+        Assert.Contains(worker.Logs, line => line.StartsWith("Damaged row: pool-default/s-a", StringComparison.Ordinal));
+        Assert.DoesNotContain(worker.Printed, line => line.Contains("Sweep finished"));
     }
 
     [Fact]

@@ -34,13 +34,22 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
             : null;
 
     /// <summary>Shows what a change came to. A site's row that it mended is no longer named as damaged.</summary>
-    public void Show(Edit edit, string[] done, OrderedDictionary<string, object>? more = null)
+    public async Task ShowAsync(
+        Edit edit,
+        string[] done,
+        OrderedDictionary<string, object>? more = null,
+        IEnumerable<string>? warnings = null
+    )
     {
-        terminal.Edited(edit, done, more);
+        terminal.Edited(edit, await Admin.Images.TroubleAsync(Pool, cancel), done, more, warnings);
         var remaining = DamageMet.Where(row => !edit.After.HasMended(row, edit.Before)).ToList();
         DamageMet.Clear();
         remaining.ForEach(DamageMet.Enqueue);
     }
+
+    /// <summary>Starts a view for people with what is stopped, degraded or stuck, if anything is.</summary>
+    public async Task LeadAsync() =>
+        terminal.Say(terminal.IsJson ? null : TroubleViews.Lead(Pool, await Admin.Images.TroubleAsync(Pool, cancel)));
 
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
@@ -83,21 +92,21 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
 
     public SiteFile ReadSites(string path)
     {
-        var file = SiteFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
+        var file = SiteFile.Parse(ReadFile(path, SiteFile.MaxMebibytes, SiteEntryReader.SheetSchema));
         terminal.Note(file.Notes);
         return file;
     }
 
     public DomainFile ReadDomains(string path)
     {
-        var file = DomainFile.Parse(ReadFile(path, SiteFile.MaxMebibytes));
+        var file = DomainFile.Parse(ReadFile(path, SiteFile.MaxMebibytes, DomainFile.SheetSchema));
         terminal.Note(file.Notes);
         return file;
     }
 
     public OutageFile ReadOutages(string path, DateOrder? order, DateTimeZone? zone)
     {
-        var file = OutageFile.Parse(ReadFile(path, OutageFile.MaxMebibytes), order, zone);
+        var file = OutageFile.Parse(ReadFile(path, OutageFile.MaxMebibytes, OutageFile.SheetSchema), order, zone);
         terminal.Note(file.Notes);
         return file;
     }
@@ -112,7 +121,7 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
         return file;
     }
 
-    private FileText ReadFile(string path, int maxMebibytes) =>
+    private FileText ReadFile(string path, int maxMebibytes, SheetSchema? schema = null) =>
         UserPaths.Use(
             "read",
             path,
@@ -122,7 +131,13 @@ internal sealed class CommandContext(ParseResult parsed, Terminal terminal, Canc
                     path == "-"
                         ? terminal.OpenInput()
                         : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-                return FileText.Read(path == "-" ? "Standard input" : path, stream, maxMebibytes, Get(CommonOptions.Encoding));
+                return FileText.Read(
+                    path == "-" ? "Standard input" : path,
+                    stream,
+                    maxMebibytes,
+                    Get(CommonOptions.Encoding),
+                    schema
+                );
             }
         );
 }

@@ -10,7 +10,7 @@ internal static class DemoCommand
     public static ToolCommand Create() =>
         new ToolCommand(
             "demo",
-            "Start Azurite and the app, and take a sample city from its first request to its Kubernetes manifests.",
+            "Start Azurite and the app, and take a sample city from its first request, through a failure, to its statement.",
             "rsbd demo"
         )
             .WithJson()

@@ -30,9 +30,12 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
         await ImportAsync();
         await PlaceAsync();
         await ComparePlannersAsync();
+        var folder = Directory.CreateTempSubdirectory("rsbd-demo-").FullName;
+        await ExportAsync(folder);
+        await LookAheadAsync();
         await FailAsync();
         await RebalanceAsync();
-        return await ExportAsync();
+        return await AccountAsync(folder);
     }
 
     private static FileText Sample(string name) => new(name, Embedded.Text(name));
@@ -78,56 +81,79 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
             null,
             cancel
         );
+        Array.ForEach(plans, terminal.Record);
+        var costs = plans.Select(plan =>
+            $"{Words.Of(plan.Algorithm!)} {(plan.Cost is null ? "finds no plan" : Words.Cost(plan.Cost))}"
+        );
+        terminal.Say($"   One more chain would cost, by each planner: {string.Join(", ", costs)}.");
+    }
+
+    private async Task ExportAsync(string folder)
+    {
+        var export = await new Exporter(admin.Ledger.StrictBooks(Pool), folder, null).RunAsync(cancel);
         terminal.Say(
             "",
-            $"3. The four planners try one more chain of {string.Join(", ", request.Types!)}, which may be down {Words.Downtime(request.Chain!.Target)}."
+            $"3. {Words.Count(export.Deployments, "Kubernetes Deployment")}, in a folder for each site: {Path.Combine(folder, "sites")}"
         );
-        terminal.List(plans, null, ["Planner", "Cost", "Instances", "Downtime", "Proven cheapest"], plan => [
-                Words.Of(plan.Algorithm!),
-                Words.Cost(plan.Cost),
-                $"{plan.Instances?.Sum(entry => entry.Count)}",
-                plan.Reliability is { } up ? Words.Downtime(up) : plan.Reason!.Code,
-                plan.Optimal != true ? ""
-                : plan.Algorithm == Algorithm.Joint ? "by the true downtime"
-                : "by the cautious estimate",
-            ]);
+    }
+
+    private async Task LookAheadAsync()
+    {
+        var copy = PoolCopy.Of(await admin.Images.ReadAsync(Pool, cancel), admin.Images.Now);
+        var forecast = await Forecast.OfAsync(copy, new() { Lost = [FailingDomain] }, cancel);
         terminal.Say(
-            "   The first three count a failure that VNFs share once for each of them, which is cautious. joint counts it once."
+            "",
+            $"4. What if {FailingDomain} failed? The operator asks, on a copy of the pool.",
+            $"   {ForecastViews.Damage(forecast)}",
+            $"   {ForecastViews.Outcome(forecast)} {ForecastViews.Cost(forecast)}"
         );
     }
 
     private async Task FailAsync()
     {
-        terminal.Say(
-            "",
-            $"4. {FailingDomain} fails. Monitoring reports its sites down on {StorageNames.Sites}, and after the grace their chains heal."
-        );
+        terminal.Say("", "5. It does fail. Monitoring reports its sites down, and after the grace their chains heal.");
         await ReportAsync(SiteState.Down);
         Show(await NewsAsync());
     }
 
     private async Task RebalanceAsync()
     {
-        terminal.Say("", "5. The power returns, and the operator rebalances.");
+        terminal.Say("", "6. The power returns, and the operator rebalances.");
         await ReportAsync(SiteState.Up);
         var done = await admin.Rebalances.RunAsync(await admin.Rebalances.ReadAsync(Pool, cancel), new(), null, cancel);
         (await NewsAsync()).ForEach(terminal.Record);
         terminal.Say($"   {RebalanceViews.Summary(done, isDryRun: false)}");
     }
 
-    private async Task<bool> ExportAsync()
+    private async Task<bool> AccountAsync(string folder)
     {
-        var folder = Directory.CreateTempSubdirectory("rsbd-demo-").FullName;
-        var export = await new Exporter(admin.Ledger.StrictBooks(Pool), folder, null).RunAsync(cancel);
-        var page = UserPaths.Write(
+        var statement = await admin.Records.StatementAsync(Pool, default, DateTime.MaxValue, TimeSpan.Zero, cancel);
+        terminal.Say("", "7. The statement shows whether each promise was kept.");
+        terminal.Table(
+            ["Chain", "Live", "Down", "Below target", "Target", "Kept"],
+            statement.Chains.Select(chain =>
+                new[]
+                {
+                    chain.Id,
+                    Words.Duration(chain.LiveSeconds),
+                    Words.Duration(chain.DownSeconds),
+                    chain.BelowTargetSeconds > 0 ? Words.Duration(chain.BelowTargetSeconds) : null,
+                    $"{chain.Target}",
+                    chain.Kept ? "yes" : "NO",
+                }
+            )
+        );
+
+        var page = await ReportCommand.WriteAsync(
+            admin,
+            Pool,
             Path.Combine(folder, "pool.html"),
-            await ReportCommand.RenderAsync(admin, Pool, terminal, cancel)
+            ReportCommand.UsualTime,
+            cancel
         );
         var audit = await admin.Audit.RunAsync(Pool, cancel);
         terminal.Say(
-            "",
-            $"6. {OperatorViews.Summary(audit)}",
-            $"   {Words.Count(export.Deployments, "Kubernetes Deployment")}, a folder for each site: {Path.Combine(folder, "sites")}",
+            $"   {OperatorViews.Summary(audit)}",
             $"   The pool's page, with its map: {page}",
             "",
             "Next: docs/walkthrough.md does all this by hand, and 'rsbd --help' lists the commands."
@@ -136,14 +162,18 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
     }
 
     private void Show(List<Result> results) =>
-        terminal.List(results, null, ["Chain", "Status", "Cost", "Downtime", "Instances"], result =>
-            [
-                result.Id,
-                Words.Of(result.Status),
-                Words.Cost(result.Cost),
-                Words.Downtime(result.Reliability ?? 0),
-                ResultViews.Instances(result),
-            ]
+        terminal.List(
+            results,
+            null,
+            ["Chain", "Status", "Cost", "Downtime", "Instances"],
+            result =>
+                [
+                    result.Id,
+                    Words.Of(result.Status),
+                    Words.Cost(result.Cost),
+                    Words.Downtime(result.Reliability ?? 0),
+                    ResultViews.Instances(result),
+                ]
         );
 
     /// <summary>Reports the failing domain's sites, and waits until the pool has acted on that.</summary>

@@ -11,7 +11,7 @@ internal static class DomainsCommand
 {
     private static readonly Argument<string> File = new("FILE")
     {
-        Description = "CSV with the columns id and reliability, or JSON; - is standard input",
+        Description = "CSV or Excel with the columns id and reliability, or JSON; - is standard input",
     };
     private static readonly Argument<string> Id = new("ID") { Description = "The domain's path, such as west/substation-4" };
 
@@ -36,7 +36,7 @@ internal static class DomainsCommand
                 .Does(ImportAsync),
             new ToolCommand("list", "List the domains, with their sites.", "rsbd domains list --json")
                 .OnPool()
-                .Does(async context =>
+                .Shows(async context =>
                     context.Terminal.Domains((await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool)
                 ),
             new ToolCommand(
@@ -79,7 +79,7 @@ internal static class DomainsCommand
 
         var fields = summary.Fields(file.Notes);
         fields["domains"] = summary.Total;
-        context.Show(await context.Admin.Domains.ImportAsync(import, context.Cancel), summary.Done(), fields);
+        await context.ShowAsync(await context.Admin.Domains.ImportAsync(import, context.Cancel), summary.Done(), fields);
     }
 
     private static async Task SetAsync(CommandContext context)
@@ -88,7 +88,7 @@ internal static class DomainsCommand
         var edit = await context.Admin.Domains.SetStateAsync(context.Pool, wanted, context.Cancel);
         var changed = wanted.Outstanding(edit.Before).Count();
         var state = Words.Of(wanted.State);
-        context.Show(
+        await context.ShowAsync(
             edit,
             [
                 changed == 0
@@ -104,7 +104,7 @@ internal static class DomainsCommand
         var id = PathOf(context);
         var edit = await context.Admin.Domains.RemoveAsync(context.Pool, id, context.Cancel);
         var sites = edit.After.Pool.Sites.Count(site => DomainState.Holds(id, site));
-        context.Show(
+        await context.ShowAsync(
             edit,
             [
                 $"Removed the fault domain '{id}'."

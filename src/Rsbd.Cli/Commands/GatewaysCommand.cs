@@ -173,7 +173,7 @@ internal static class GatewaysCommand
         }
 
         var (entry, edit) = await context.Admin.Customers.SetAsync(context.Pool, name, priority, quota, context.Cancel);
-        context.Terminal.Edited(
+        await context.ShowAsync(
             edit,
             [
                 $"In the pool '{context.Pool}', the gateway '{name}' has the priority {entry.Terms.Priority} and {(entry.Terms.Quota is null ? "no" : "a")} quota.",
@@ -191,6 +191,7 @@ internal static class GatewaysCommand
             await context.Admin.Inventory.ReadAsync(context.Pool, context.Cancel);
         }
 
+        await context.LeadAsync();
         context.Terminal.Customers(await context.Admin.Customers.ListAsync(context.Pool, context.Cancel), context.Pool);
     }
 

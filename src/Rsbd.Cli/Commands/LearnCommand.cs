@@ -11,7 +11,7 @@ internal static class LearnCommand
 {
     private static readonly Argument<string?> File = new("FILE")
     {
-        Description = $"CSV or JSON, {OutageOptions.Columns}; - is standard input [default: the pool's history]",
+        Description = $"CSV, Excel or JSON, {OutageOptions.Columns}; - is standard input [default: the pool's history]",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
@@ -70,7 +70,7 @@ internal static class LearnCommand
         var log = logOf?.Invoke(image.Pool.Sites) ?? await FromHistoryAsync(context, image.Snapshot);
         var lesson = await terminal.WithProgressIfLongAsync("Learning", _ => Task.Run(() => Lesson.From(image.Pool.Sites, log)));
         var imports = lesson.ToScenario();
-        var files = LessonFiles.Write(context.Get(Out)!, imports);
+        var files = LessonFiles.Write(context.Get(Out)!, imports, kept => terminal.Note([kept]));
         terminal.Lesson(lesson, log, files, context.Pool);
         if (lesson.Lack is null)
         {

@@ -11,9 +11,9 @@ internal static class PlacementsCommand
     public static ToolCommand Create() =>
         new("placements", "Show what is placed where.", "rsbd placements list")
         {
-            new ToolCommand("list", "List the placements that hold capacity.", "rsbd placements list --all") { All }
+            new ToolCommand("list", "List the placements that are live.", "rsbd placements list --all") { All }
                 .OnPool()
-                .Does(ListAsync),
+                .Shows(ListAsync),
             new ToolCommand("show", "Show one placement.", "rsbd placements show cam-17") { Id }
                 .OnPool()
                 .Does(ShowAsync),
@@ -23,10 +23,7 @@ internal static class PlacementsCommand
     {
         var placements = await context.Admin.Placements.ListAsync(context.Pool, context.Get(All), context.Cancel);
         var pool = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool;
-        context.Terminal.Results(
-            placements.ConvertAll(placement => pool.Repriced(placement).ToResult(pool.Name)),
-            "No placements."
-        );
+        context.Terminal.Placements(placements.ConvertAll(pool.Repriced), pool.Name, "No placements.");
     }
 
     private static async Task ShowAsync(CommandContext context)

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using System.CommandLine;
 using Rsbd.Cli.Output;
 using Rsbd.Core;
+using Rsbd.Operations;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
 using Rsbd.Service.Settings;
@@ -17,14 +18,14 @@ internal static class PlanCommand
 
     private static readonly Option<string> Sites = new("--sites")
     {
-        Description = "The site file, CSV or JSON",
+        Description = "The site file, CSV, Excel or JSON",
         HelpName = "FILE",
         Required = true,
     };
 
     private static readonly Option<string> Domains = new("--domains")
     {
-        Description = "The fault domains' file, CSV or JSON",
+        Description = "The fault domains' file, CSV, Excel or JSON",
         HelpName = "FILE",
     };
 
@@ -65,6 +66,7 @@ internal static class PlanCommand
                 context.Get(Domains) is { } path ? context.ReadDomains(path).Domains : []
             )
         );
+        context.Terminal.Note(OddPositions.Notes(pool.Sites, pool.Sites.Select(site => site.Id)));
         var catalogue = context.Get(Vnfs) is { } vnfs ? context.ReadCatalogue(vnfs, null) : null;
         context.Terminal.Note(catalogue?.Notes(pool.Settings.Namespaces) ?? []);
         var types = catalogue?.Types ?? [];

@@ -27,7 +27,7 @@ internal static class PoolCommand
         {
             new ToolCommand("show", "Show a pool's settings and totals.", "rsbd pool show --pool harbour")
                 .OnPool()
-                .Does(async context =>
+                .Shows(async context =>
                     context.Terminal.Pool(await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel))
                 ),
             new ToolCommand(
@@ -77,14 +77,14 @@ internal static class PoolCommand
         var pool = edit.After.Pool;
         var endsSilence = context.Get(SettingOptions.Silence) is not null && pool.Settings.Automation.SilenceSeconds == 0;
         var silent = endsSilence ? await context.Admin.Reports.UnmonitorSilentAsync(pool, context.Cancel) : [];
+        await context.LeadAsync();
         var changedNothing = edit.Before.Settings == pool.Settings && silent.Count == 0 && ended is null;
         context.Terminal.Say(
             ended is null
                 ? null
                 : $"Ended the app's rebalance, which had moved {Words.Count(ended.Chains, "chain")} and saved {Words.Cost(ended.Saved)}."
         );
-        var (restored, degraded, _) = edit.Repairs;
-        context.Terminal.Say(restored + degraded > 0 ? $"Repaired {Words.Count(restored, "chain")}; {degraded} degraded." : null);
+        context.Terminal.Say(OperatorViews.Repairs(edit));
         context.Terminal.Say(changedNothing ? "Nothing changed: the pool already had these settings." : null);
         context.Terminal.Pool(
             edit.After,

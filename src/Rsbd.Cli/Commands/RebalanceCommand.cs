@@ -42,7 +42,7 @@ internal static class RebalanceCommand
             SettingOptions.LeastSaving,
         }
             .OnPool()
-            .Does(RunAsync);
+            .Shows(RunAsync);
 
     private static async Task RunAsync(CommandContext context)
     {

@@ -2,64 +2,65 @@ using System.CommandLine;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
 using Rsbd.Operations;
-using Rsbd.Service.Rebalancing;
 
 namespace Rsbd.Cli.Commands;
 
 internal static class ReportCommand
 {
-    /// <summary>The page is written without the saving where working that out takes longer.</summary>
-    private static readonly TimeSpan RebalanceLimit = TimeSpan.FromSeconds(45);
+    public static readonly TimeSpan UsualTime = TimeSpan.FromSeconds(15);
+
+    private const string UsualName = "rsbd-report.html";
 
     private static readonly Option<string> Out = new("--out")
     {
         Description = "The page to write",
         HelpName = "FILE",
-        DefaultValueFactory = _ => "rsbd-report.html",
+        DefaultValueFactory = _ => UsualName,
+    };
+
+    private static readonly Option<string> Seconds = new("--seconds")
+    {
+        Description =
+            $"How long the what-ifs, the history and the rebalance may take. The page names any that are left out [default: {UsualTime.Seconds}]",
+        HelpName = "N",
     };
 
     public static ToolCommand Create() =>
         new ToolCommand(
             "report",
-            "Write one HTML page on a pool: a map, load, margins, what a failure would hurt and what a rebalance would save.",
+            "Write one HTML page on a pool: its health, the promises kept, a map, what each domain's loss would do, and past outages.",
             "rsbd report --out pool.html"
         )
         {
             Out,
+            Seconds,
         }
             .OnPool()
-            .Does(async context =>
-            {
-                var target = Directory.Exists(context.Get(Out))
-                    ? Path.Combine(context.Get(Out)!, "rsbd-report.html")
-                    : context.Get(Out)!;
-                var path = UserPaths.Write(
-                    target,
-                    await RenderAsync(context.Admin, context.Pool, context.Terminal, context.Cancel)
-                );
-                context.Terminal.Record(new { Report = path });
-                context.Terminal.Say($"Wrote {path}");
-            });
+            .Does(RunAsync);
 
-    public static async Task<string> RenderAsync(AdminClient admin, string pool, Terminal terminal, CancellationToken cancel)
+    /// <summary>Writes the page at once without its slow parts, and again with them.</summary>
+    /// <returns>Its full path.</returns>
+    public static async Task<string> WriteAsync(
+        AdminClient admin,
+        string pool,
+        string path,
+        TimeSpan allowed,
+        CancellationToken cancel
+    )
     {
-        var input = await admin.Rebalances.ReadAsync(pool, cancel);
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        limit.CancelAfter(RebalanceLimit);
+        var image = await admin.Images.ReadAsync(pool, cancel);
+        var facts = new PageFacts(image, new(image), admin.Images.Now);
+        UserPaths.Write(path, new PoolPage(facts).Render());
+        return UserPaths.Write(path, new PoolPage(await new SlowParts(admin, facts).AddAsync(allowed, cancel)).Render());
+    }
 
-        RebalancePlan? rebalance;
-        try
-        {
-            rebalance = await terminal.WithProgressIfLongAsync(
-                "Working out a rebalance",
-                progress => admin.Rebalances.PlanAsync(input, new(), progress, limit.Token)
-            );
-        }
-        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
-        {
-            rebalance = null;
-        }
-
-        return PoolPage.Render(new(input.Pool, input.Placements, rebalance), DateTime.UtcNow);
+    private static async Task RunAsync(CommandContext context)
+    {
+        var target = Directory.Exists(context.Get(Out)) ? Path.Combine(context.Get(Out)!, UsualName) : context.Get(Out)!;
+        var allowed = context.Whole(Seconds, 0, 86_400) is { } seconds ? TimeSpan.FromSeconds(seconds) : UsualTime;
+        await context.LeadAsync();
+        var path = await WriteAsync(context.Admin, context.Pool, target, allowed, context.Cancel);
+        context.Terminal.Record(new { Report = path });
+        context.Terminal.Say($"Wrote {path}");
     }
 }

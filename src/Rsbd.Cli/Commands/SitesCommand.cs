@@ -10,7 +10,7 @@ internal static class SitesCommand
 {
     private static readonly Argument<string> File = new("FILE")
     {
-        Description = "CSV with the columns id, capacity, reliability and unitCost, or JSON; - is standard input",
+        Description = "CSV or Excel with the columns id, capacity, reliability and unitCost, or JSON; - is standard input",
     };
     private static readonly Argument<string> Id = new("ID") { Description = "The site's id" };
     private static readonly Argument<string[]> Ids = new("ID")
@@ -52,7 +52,7 @@ internal static class SitesCommand
                 Selector,
             }
                 .OnPool()
-                .Does(ListAsync),
+                .Shows(ListAsync),
             new ToolCommand(
                 "set",
                 "Set sites' states. Chains on a site that is down or draining are repaired or moved at once.",
@@ -88,7 +88,7 @@ internal static class SitesCommand
             new ToolCommand("remove", "Remove a site that holds nothing.", "rsbd sites remove depot-east") { Id }
                 .OnPool()
                 .Does(async context =>
-                    context.Show(
+                    await context.ShowAsync(
                         await context.Admin.Inventory.RemoveAsync(context.Pool, context.Get(Id), context.Cancel),
                         [$"Removed the site '{context.Get(Id)}'."]
                     )
@@ -110,7 +110,7 @@ internal static class SitesCommand
 
         var (import, edit) = await context.Admin.Inventory.ImportEntriesAsync(context.Pool, file.Entries, context.Cancel);
         var summary = ImportViews.Summary(import);
-        context.Show(edit, summary.Done(), summary.Fields(file.Notes));
+        await context.ShowAsync(edit, summary.Done(), summary.Fields(file.Notes));
     }
 
     private static async Task ListAsync(CommandContext context)
@@ -149,7 +149,7 @@ internal static class SitesCommand
             return $"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}.{reports}";
         }
 
-        context.Show(edit, [string.Join(' ', ids.Distinct().Select(Done))]);
+        await context.ShowAsync(edit, [string.Join(' ', ids.Distinct().Select(Done))]);
     }
 
     private static async Task UnmonitorAsync(CommandContext context)
@@ -160,7 +160,7 @@ internal static class SitesCommand
             $"The site '{id}' is no longer monitored, and is {Words.Of(edit.After.Pool.StateOf(id) ?? SiteState.Down)}.";
 
         string[] done = [string.Join(' ', ids.Select(Done)), "A new report starts a site's monitoring again."];
-        context.Show(edit, done, new() { ["unmonitored"] = ids });
+        await context.ShowAsync(edit, done, new() { ["unmonitored"] = ids });
     }
 
     private static async Task ReportAsync(CommandContext context)

@@ -67,6 +67,14 @@ internal sealed class ToolCommand(string name, string description, string exampl
         return this;
     }
 
+    /// <summary>For a view of a pool, which leads with what is stopped, degraded or stuck.</summary>
+    public ToolCommand Shows(Func<CommandContext, Task> show) =>
+        Does(async context =>
+        {
+            await context.LeadAsync();
+            await show(context);
+        });
+
     /// <summary>For a command that is done unless it throws.</summary>
     public ToolCommand Does(Func<CommandContext, Task> run) =>
         Runs(async context =>

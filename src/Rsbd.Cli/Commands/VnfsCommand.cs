@@ -88,7 +88,11 @@ internal static class VnfsCommand
 
         var fields = summary.Fields(notes);
         fields["types"] = summary.Total;
-        context.Show(await context.Admin.Catalogue.ImportAsync(before, file.Types, context.Cancel), summary.Done(), fields);
+        await context.ShowAsync(
+            await context.Admin.Catalogue.ImportAsync(before, file.Types, context.Cancel),
+            summary.Done(),
+            fields
+        );
     }
 
     private static string CheckedNamespace(string text) =>
@@ -97,7 +101,7 @@ internal static class VnfsCommand
             : throw new UnreadableException($"is '{Names.Excerpt(text)}'; give up to 63 letters a-z, digits and inner '-'");
 
     private static async Task RemoveAsync(CommandContext context) =>
-        context.Show(
+        await context.ShowAsync(
             await context.Admin.Catalogue.RemoveAsync(context.Pool, context.Get(Type), context.Cancel),
             [$"Removed the VNF type '{context.Get(Type)}'."]
         );

@@ -23,7 +23,7 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
     private static readonly Option<string> Outages = new("--outages")
     {
         Description =
-            $"Play this file of outages over today's chains, and give the statement. It is CSV or JSON, {OutageOptions.Columns}",
+            $"Play this file of outages over today's chains, and give the statement. It is CSV, Excel or JSON, {OutageOptions.Columns}",
         HelpName = "FILE",
     };
 
@@ -100,8 +100,14 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
     private async Task<int> PlaceAsync()
     {
         var entries = context.ReadRequests(context.Get(Place)!).Entries;
-        var ended = (await context.Admin.Images.EndedAsync(context.Pool, context.Cancel)).Select(one => one.Id).ToHashSet();
+        var ended = (await context.Admin.Images.EndedAsync(context.Pool, context.Cancel)).Select(one => one.Id);
         var gateways = await context.Admin.Gateways.ListAsync(context.Cancel).ToHashSetAsync(cancellationToken: context.Cancel);
+        var requests = entries.Select(entry => entry.Request).OfType<Request>().ToList();
+        string[] used = [.. requests.Select(request => request.Id).Intersect(ended)];
+        string[] unknown = [.. requests.Select(request => request.ReplyTo).OfType<string>().Except(gateways)];
+        Terminal.Note(used.Length > 0 ? [$"These ids have ended, so for real they need new ones: {Names.Quoted(used)}."] : []);
+        Terminal.Note(unknown.Length > 0 ? [$"For real, these gateways must be added first: {Names.Quoted(unknown)}."] : []);
+
         RequestTrial Try(Request request)
         {
             context.Cancel.ThrowIfCancellationRequested();
@@ -111,15 +117,7 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
                 return new(request, Result.Refusing(request, ReasonCodes.BadRequest, elsewhere), []);
             }
 
-            string?[] warnings =
-            [
-                ended.Contains(request.Id) ? "This id has ended, so for real it needs a new one." : null,
-                request.ReplyTo is { } name && !gateways.Contains(name)
-                    ? $"For real, the gateway '{name}' must be added first."
-                    : null,
-            ];
-            var trial = RequestTrial.Of(copy, request);
-            return trial with { Answer = trial.Answer.Warned(warnings.OfType<string>()) };
+            return RequestTrial.Of(copy, request);
         }
 
         var trials = new List<RequestTrial>();
@@ -171,6 +169,11 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
         var logOf = OutageOptions.Read(context, context.Get(Outages)!);
         await ApplyAsync();
         var log = logOf(copy.Pool.Sites);
+        if (log.Span.From == log.Span.To)
+        {
+            throw new BadInputException("The file spans no time, so there is nothing to play. Give --from and --to.");
+        }
+
         var statement = await Terminal.WithProgressIfLongAsync(
             "Playing the outages",
             progress => new Backtest(copy, log, failover).RunAsync(progress, context.Cancel)

@@ -8,7 +8,7 @@ namespace Rsbd.Cli.Files;
 /// <summary>A file of fault domains, in any form of a site file.</summary>
 internal sealed record DomainFile(IReadOnlyList<DomainEntry> Entries, IReadOnlyList<string> Notes)
 {
-    private static readonly SheetSchema SheetSchema = new(
+    public static readonly SheetSchema SheetSchema = new(
         "domain",
         Limits.MaxDomains,
         [RowReader.Id, RowReader.Reliability],

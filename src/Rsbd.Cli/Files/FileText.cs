@@ -13,10 +13,20 @@ internal sealed partial record FileText(string Name, string Text, Encoding? Gues
 {
     private const int Western = 1252;
 
+    /// <summary>What of a workbook was left out.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     /// <summary>
     /// Reads at most <paramref name="maxMebibytes"/>, in the encoding that the bytes show, or else the one named.
     /// </summary>
-    public static FileText Read(string name, Stream stream, int maxMebibytes, string? encodingName = null)
+    /// <param name="schema">For a file of rows, which may then be a workbook.</param>
+    public static FileText Read(
+        string name,
+        Stream stream,
+        int maxMebibytes,
+        string? encodingName = null,
+        SheetSchema? schema = null
+    )
     {
         using var buffer = new MemoryStream();
         var block = new byte[81_920];
@@ -30,6 +40,11 @@ internal sealed partial record FileText(string Name, string Text, Encoding? Gues
         }
 
         var bytes = buffer.GetBuffer().AsSpan(0, (int)buffer.Length);
+        if (schema is not null && Workbook.IsOne(bytes))
+        {
+            return Workbook.Read(name, buffer, schema, maxMebibytes);
+        }
+
         try
         {
             var named = encodingName is null ? null : Named(encodingName);

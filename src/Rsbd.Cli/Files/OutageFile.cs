@@ -21,7 +21,7 @@ internal sealed record OutageFile(string Name, IReadOnlyList<OutageEntry> Entrie
 
     private static readonly string[] GoesOn = ["ongoing", "open", "null", "-"];
 
-    private static readonly SheetSchema SheetSchema = new(
+    public static readonly SheetSchema SheetSchema = new(
         "outage",
         MaxRows,
         [Site, Start, End],
@@ -60,9 +60,10 @@ internal sealed record OutageFile(string Name, IReadOnlyList<OutageEntry> Entrie
         );
 
         var lacksZones = false;
-        DateTime InUtc(RowReader reader, string column, WrittenTime time)
+        DateTime InUtc(RowReader reader, string column, WrittenTime time, WrittenTime? other)
         {
             var zoned = time with { Zone = time.Zone ?? reader.Row[Zone] ?? ZoneIn(reader.Row.Cells[column].Header) };
+            zoned = zone is null ? zoned with { Zone = zoned.Zone ?? other?.Zone } : zoned;
             lacksZones |= zoned.Zone is null && zone is null;
             return reader.Check(column, () => zoned.ToUtc(settled, zone));
         }
@@ -75,8 +76,8 @@ internal sealed record OutageFile(string Name, IReadOnlyList<OutageEntry> Entrie
                 var (row, start, end) = written[reader.Row];
                 var entry = new OutageEntry(
                     row[Site]!,
-                    InUtc(reader, Start, start!),
-                    end is null ? null : InUtc(reader, End, end)
+                    InUtc(reader, Start, start!, end),
+                    end is null ? null : InUtc(reader, End, end, start)
                 );
                 if (reader.Faults.Count == 0 && entry.End < entry.Start)
                 {
@@ -89,11 +90,21 @@ internal sealed record OutageFile(string Name, IReadOnlyList<OutageEntry> Entrie
 
         var dates = written.Values.Count(row => row.Start!.TimeOfDay is null);
         var instants = entries.Count(entry => entry.Start == entry.End);
+        var open = entries.Count(entry => entry.End is null);
+        var future = entries.Count(entry => (entry.End ?? entry.Start) > DateTime.UtcNow.AddDays(1));
+        var example = written.Values.Select(row => row.Start!).FirstOrDefault(start => start.DependsOnOrder);
         string?[] notes =
         [
             file.CheckGuess(entries.Select(entry => entry.Site)),
             .. sheet.AllNotes(SheetSchema),
             lacksZones ? $"Times with no zone in {file.Name} are read as UTC. If they are local, give --zone." : null,
+            example is not null && order is null
+                ? $"'{example.Text}' is read as {example.Days[settled]:d MMMM yyyy}, and the other dates likewise. If that is wrong, give --date-order."
+                : null,
+            open > 0 ? $"Outages with no end go on for all of the time observed: {open} of {entries.Count}." : null,
+            future > 0
+                ? $"Outages that reach into the future, which may be a slip in the year: {future} of {entries.Count}."
+                : null,
             dates > 0 ? $"Starts with no time of day are read as midnight: {dates} of {entries.Count}." : null,
             instants > 0 ? $"Outages that end as they start do not count: {instants} of {entries.Count}." : null,
         ];
@@ -123,6 +134,7 @@ internal sealed record OutageFile(string Name, IReadOnlyList<OutageEntry> Entrie
             from is null || to is null
                 ? $"The time observed is taken from the file's span: {span.From:u} to {span.To:u}. If the sites were watched for longer, give --from and --to."
                 : null,
+            (from ?? to) is null ? LongLull(span) : null,
             unknown.Length > 0
                 ? $"Left out, since the pool has no such site: {Names.Quoted(unknown, most: 10)}, in {isKnown[false].Count()} of the rows."
                 : null,
@@ -145,6 +157,17 @@ internal sealed record OutageFile(string Name, IReadOnlyList<OutageEntry> Entrie
         && (Zones.Find(unit) is not null || (unit is [_, _, .., 'T'] && unit.All(char.IsAsciiLetterUpper)))
             ? unit
             : null;
+
+    /// <summary>One mistyped year stretches the file's span, and so makes every site look far better.</summary>
+    private string? LongLull(Period span)
+    {
+        var lull = new[] { span }
+            .Without(Entries.Select(entry => new Period(entry.Start, entry.End ?? span.To)))
+            .MaxBy(one => one.Length());
+        return Entries.Count >= 10 && lull?.Length() > span.Length() * 0.75
+            ? $"Nothing fails from {lull.From:u} to {lull.To:u}, which is most of that time. Check the dates at its ends."
+            : null;
+    }
 
     private Period SpanOf(DateTime? from, DateTime? to)
     {

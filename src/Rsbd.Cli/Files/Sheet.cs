@@ -56,7 +56,9 @@ internal sealed class Sheet
             );
         }
 
-        return sheet.Rows.Count > 0 || (schema.MayBeEmpty && sheet is { HeaderLine: not null, Notes: [] })
+        var isWhole = sheet.Rows.Count > 0 || (schema.MayBeEmpty && sheet is { HeaderLine: not null, Notes: [] });
+        sheet.Notes.AddRange(file.Notes.Append(TotalRows.Note(sheet.Rows)).OfType<string>());
+        return isWhole
             ? sheet
             : throw new BadInputException(string.Join('\n', [$"{file.Name} holds no {schema.Thing}s.", .. sheet.Notes]));
     }
@@ -69,7 +71,7 @@ internal sealed class Sheet
         var marks = Delimiter is null ? null : new DecimalMarks(this, isNumeric);
         var entries = new List<T>();
         var faults = new List<string>();
-        foreach (var row in Rows)
+        foreach (var (index, row) in Rows.Index())
         {
             var reader = new RowReader(row, marks);
             if (row.Faults.Count == 0)
@@ -77,7 +79,9 @@ internal sealed class Sheet
                 entries.Add(read(reader));
             }
 
-            faults.AddRange(row.Faults.Concat(reader.Faults).Select(fault => $"{fileName}, line {row.Line}: {fault}"));
+            string[] own = [.. row.Faults, .. reader.Faults];
+            own = TotalRows.Fault(Rows, index, isFaulty: own.Length > 0) is { } total ? [total] : own;
+            faults.AddRange(own.Select(fault => $"{fileName}, line {row.Line}: {fault}"));
         }
 
         return faults.Count == 0 ? entries : throw new BadInputException(string.Join('\n', faults));
@@ -93,6 +97,10 @@ internal sealed class Sheet
                     !Has(column) && !(column == RowReader.Reliability && Has(RowReader.Mtbf) && Has(RowReader.Mttr))
                 ),
             ];
+
+    /// <summary>Notes that these columns, where the file has them, hold something else than their names say.</summary>
+    public void LeaveOut(IEnumerable<string> columns) =>
+        Unused.UnionWith(Headers.Where(header => columns.Contains(header.Value)).Select(header => header.Key));
 
     public bool Has(string column) => Headers.ContainsValue(column);
 

@@ -8,18 +8,28 @@ namespace Rsbd.Cli.Files;
 /// <summary>The columns of a site file, and how a row of them becomes a <see cref="SiteEntry"/>.</summary>
 internal sealed class SiteEntryReader
 {
-    public static readonly string[] StateColumns = ["state", "status"];
-
     private const string Capacity = "capacity";
     private const string UnitCost = "unitCost";
     private const string Latitude = "latitude";
     private const string Longitude = "longitude";
+    private const string Position = "position";
     private const string Domain = "faultDomain";
     private const string Amounts = "resources";
     private const string Prices = "unitCosts";
     private const string Labels = "labels";
 
     private readonly Dictionary<string, int> _linesById = [];
+
+    /// <summary>Whether one column has both angles. Beside columns for each, or with names of places in it, it is not used.</summary>
+    private readonly bool _hasPairs;
+
+    public SiteEntryReader(Sheet sheet)
+    {
+        _hasPairs =
+            !(sheet.Has(Latitude) && sheet.Has(Longitude))
+            && sheet.Rows.Exists(row => row[Position] is { } text && WrittenPosition.Pair(text) is not null);
+        sheet.LeaveOut(_hasPairs ? [] : [Position]);
+    }
 
     public static SheetSchema SheetSchema { get; } =
         new(
@@ -31,9 +41,14 @@ internal sealed class SiteEntryReader
                 new(Capacity, "totalcapacity", "cpu cpus vcpu vcpus cores cpucores"),
                 new(UnitCost, "unitprice costperunit priceperunit", "cost price"),
                 .. RowReader.ReliabilityColumns,
-                .. StateColumns.Select(name => new Column(name) { MayMeanOther = true }),
+                .. SiteStates.Columns.Select(name => new Column(name) { MayMeanOther = true }),
                 new(Latitude, "lat") { MayMeanOther = true },
                 new(Longitude, "lon lng long") { MayMeanOther = true },
+                new(Position, "coordinates coords gps latlon latlng latlong latitudelongitude", "location")
+                {
+                    MayMeanOther = true,
+                    IsTextOnly = true,
+                },
                 new(Domain) { MayMeanOther = true, IsTextOnly = true },
             ]
         )
@@ -75,19 +90,24 @@ internal sealed class SiteEntryReader
         return new(reader.ReadId(_linesById, text => Values.Name(text, MessageLimits.NameLength))!)
         {
             Capacity = cells.ContainsKey(Capacity)
-                ? reader.Required(Capacity, text =>
-                    Values.MainAmount(text, number => reader.MarkFor(Capacity, number), mayBeZero: true)
+                ? reader.Required(
+                    Capacity,
+                    text => Values.MainAmount(text, number => reader.MarkFor(Capacity, number), mayBeZero: true)
                 )
                 : null,
             Reliability = reader.HasReliability ? reader.ReadReliability() : null,
             UnitCost = cells.ContainsKey(UnitCost) ? reader.Price(UnitCost) : null,
-            Resources = ReadFamily(reader, Amounts, ResourceValues.Name, (name, column) =>
-                ResourceValues.Amount(
-                    name,
-                    cells[column].Text,
-                    number => reader.MarkFor(column, number),
-                    SheetSchema.UnitOf(cells[column].Header)
-                )
+            Resources = ReadFamily(
+                reader,
+                Amounts,
+                ResourceValues.Name,
+                (name, column) =>
+                    ResourceValues.Amount(
+                        name,
+                        cells[column].Text,
+                        number => reader.MarkFor(column, number),
+                        SheetSchema.UnitOf(cells[column].Header)
+                    )
             ),
             UnitCosts = ReadFamily(reader, Prices, ResourceValues.Name, (name, column) => ReadPrice(reader, name, column)),
             Labels = ReadFamily(reader, Labels, LimitValues.LabelKey, (_, column) => LimitValues.LabelValue(cells[column].Text)),
@@ -153,7 +173,29 @@ internal sealed class SiteEntryReader
         Given<double?>? Degrees(string column, Func<string, double> read) =>
             row.Cells.ContainsKey(column) ? new(row[column] is null ? null : reader.Required(column, read)) : null;
 
-        var position = (Degrees(Latitude, LimitValues.Latitude), Degrees(Longitude, LimitValues.Longitude));
+        (Given<double?>?, Given<double?>?) Both(string column) =>
+            row[column] is null
+                ? (new(null), new(null))
+                : reader.Required(
+                    column,
+                    text =>
+                        WrittenPosition.Pair(text) is var (latitude, longitude)
+                            ? (new Given<double?>(latitude), new Given<double?>(longitude))
+                            : throw new UnreadableException(
+                                $"is '{Names.Excerpt(text)}'; give a latitude and a longitude, as in 52.52, 13.405"
+                            )
+                );
+
+        // A pair that was pasted from a map lands in the first of the two cells.
+        var isPasted =
+            row[Longitude] is null
+            && row[Latitude] is { } cell
+            && cell.Count(c => c is '.' or ',' or '°') > 1
+            && WrittenPosition.Pair(cell) is not null;
+        var position =
+            _hasPairs && row.Cells.ContainsKey(Position) ? Both(Position)
+            : isPasted ? Both(Latitude)
+            : (Degrees(Latitude, WrittenPosition.Latitude), Degrees(Longitude, WrittenPosition.Longitude));
         BadPositions.AddRange(reader.Faults.Take(1).Select(fault => $"line {row.Line}: {fault}"));
         return reader.Faults.Count == 0 ? position : default;
     }

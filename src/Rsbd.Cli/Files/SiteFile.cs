@@ -5,7 +5,7 @@ using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Files;
 
-/// <summary>A site file, in CSV or JSON. It is good as a whole, or refused with every bad line listed.</summary>
+/// <summary>A site file, in CSV, JSON or a workbook. It is good as a whole, or refused with every bad line listed.</summary>
 /// <param name="Entries">What it says of each site.</param>
 /// <param name="Notes">What was left out, guessed or worth a second look.</param>
 internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<string> Notes)
@@ -19,7 +19,8 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
     {
         var schema = SiteEntryReader.SheetSchema;
         var sheet = Sheet.Read(file, schema);
-        var stateColumn = FindStateColumn(sheet);
+        var states = new SiteStates(sheet);
+        var reader = new SiteEntryReader(sheet);
 
         // A file may give stored sites just some of their values, but it must name them and give something.
         var missing = sheet.Missing(schema.Usual);
@@ -38,19 +39,16 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
 
         SiteEntryReader.CheckCounts(file.Name, sheet);
         var encodingNote = file.CheckGuess(sheet.Rows.Select(row => row[RowReader.Id]));
-        var reader = new SiteEntryReader();
-        var entries = sheet.ReadRows(file.Name, SiteEntryReader.IsNumeric, row =>
-            reader.Read(row) with
-            {
-                State = stateColumn is null ? null : StateOf(row.Row[stateColumn]),
-                Lacking = () => Lacking(row.Row),
-            }
+        var entries = sheet.ReadRows(
+            file.Name,
+            SiteEntryReader.IsNumeric,
+            row => reader.Read(row) with { State = states.Of(row.Row), Lacking = () => Lacking(row.Row) }
         );
         string?[] notes =
         [
             encodingNote,
             .. sheet.AllNotes(schema),
-            OtherStates(sheet, stateColumn),
+            .. states.Notes(),
             reader.BadPositions is [var first, ..] bad
                 ? $"Positions that cannot be read were left out, on {bad.Count} of the lines, so those sites keep any position that they had. The first is {first}"
                 : null,
@@ -62,35 +60,6 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
             ResourceValues.TinyPagesWarning(entries.SelectMany(entry => entry.Resources.ApplyTo(null))),
         ];
         return new(entries, [.. notes.OfType<string>()]);
-    }
-
-    private static SiteState? StateOf(string? text) => Values.TryChoose<SiteState>(text ?? "");
-
-    /// <summary>The column that holds states of ours. Any other of such a name is not used: a state may be Victoria.</summary>
-    private static string? FindStateColumn(Sheet sheet)
-    {
-        var found = Array.Find(SiteEntryReader.StateColumns, column =>
-            sheet.Rows.Exists(row => StateOf(row[column]) is not null)
-        );
-        sheet.Unused.UnionWith(
-            sheet
-                .Headers.Where(header => SiteEntryReader.StateColumns.Contains(header.Value) && header.Value != found)
-                .Select(header => header.Key)
-        );
-        return found;
-    }
-
-    private static string? OtherStates(Sheet sheet, string? column)
-    {
-        var others = sheet
-            .Rows.Select(row => column is null ? null : row[column])
-            .OfType<string>()
-            .Where(text => StateOf(text) is null)
-            .Distinct()
-            .ToArray();
-        return others.Length == 0
-            ? null
-            : $"A state is up, draining or down. New sites whose {column} is {Names.Quoted(others)} come up.";
     }
 
     private static string? HalfPositions(List<SiteEntry> entries) =>

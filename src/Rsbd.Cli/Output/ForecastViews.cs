@@ -24,6 +24,11 @@ internal static class ForecastViews
             yield return $"These are reported down, and keep their chains here as they do now: {Names.Quoted(suspects.Order(StringComparer.Ordinal), most: 10)}. Add --lose to suppose them dead.";
         }
 
+        if (isBacktest && pool.Standings.Values.Any(standing => standing.Report is { IsDown: true }))
+        {
+            yield return "The file takes the place of all reports, so the sites that are reported down now start as up.";
+        }
+
         if (pool.Settings.Automation.Rebalance && isBacktest)
         {
             yield return "The pool's automatic rebalancing is not played, so its moves and savings are left out.";
@@ -34,11 +39,12 @@ internal static class ForecastViews
     public static void Forecast(this Terminal terminal, Forecast forecast, SecondChances? chances = null, bool listsHurt = false)
     {
         var before = forecast.Before.Troubled.ToDictionary(chain => chain.Id, chain => chain.Trouble);
-        terminal.Say(Outcome(forecast));
+        terminal.Say(Outcome(forecast), chances is null ? null : Chances(chances));
         terminal.TroubledGateways(forecast.After);
-        terminal.TroubledChains(
-            forecast.After.Troubled,
-            chain => before.TryGetValue(chain.Id, out var was) && was <= chain.Trouble
+        bool IsOld(TroubledChain chain) => before.TryGetValue(chain.Id, out var was) && was <= chain.Trouble;
+        terminal.FirstFew(
+            [.. forecast.After.Troubled.OrderBy(IsOld)],
+            chains => terminal.Say(chains.Select(chain => TroubleViews.Line(chain, isOld: IsOld(chain))))
         );
         terminal.Say(
             TroubleViews.Summary(forecast.Before.Counts) is { } now
@@ -57,8 +63,9 @@ internal static class ForecastViews
                 )
         );
         terminal.Say(
-            $"{Words.Count(forecast.Moved, "chain")} would get new instances. {Cost(forecast)}",
-            chances is null ? null : Chances(chances)
+            (forecast.Moved > 0 ? $"{Words.Count(forecast.Moved, "running chain")} would get new instances. " : "")
+                + Cost(forecast)
+                + (chances?.Fitting.Any() == true ? " That is without the rejected requests." : "")
         );
 
         foreach (var chain in forecast.After.Troubled)
@@ -81,7 +88,7 @@ internal static class ForecastViews
         var harmful = domains.Count(one => !one.Forecast.After.Counts.AreWell());
         terminal.Say(
             harmful == 0
-                ? $"The pool survives the loss of any one of its {Words.Count(domains.Count, "fault domain")}: every chain is restored."
+                ? $"The pool survives the loss of any one of its {Words.Count(domains.Count, "fault domain")}."
                 : $"Chains stay in trouble after the loss of {harmful:N0} of the {Words.Count(domains.Count, "fault domain")}.",
             TroubleViews.Summary(worst.Forecast.Before.Counts) is { } now
                 ? $"The counts include what is wrong already: {now}."
@@ -95,7 +102,7 @@ internal static class ForecastViews
                     one.Domain,
                     $"{one.Forecast.After.Counts.Degraded}",
                     $"{one.Forecast.After.Counts.Stopped}",
-                    Whose(one.Forecast.After),
+                    TroubleViews.Whose(one.Forecast.After),
                     $"{one.Forecast.Hurt.Count}",
                     Words.Cost(one.Forecast.CostAfter),
                 }
@@ -125,6 +132,8 @@ internal static class ForecastViews
                     $"{trial.Answer.Id} would {(other.Cause == Cause.Moved ? "move" : "pre-empt")} {Words.Chain(other.Id, other.Gateway)}, leaving it {Words.Of(other.Status)}: {other.Message}"
             )
         );
+        var planned = answers.Count(answer => answer.Result.Status == Status.Planned);
+        terminal.Say("", $"{planned:N0} of {Words.Count(answers.Count, "request")} would be accepted.");
         return code;
     }
 
@@ -139,16 +148,7 @@ internal static class ForecastViews
             : $"Before the repairs, {Words.Count(forecast.Hurt.Count, "chain")} would miss {(forecast.Hurt.Count == 1 ? "its target" : "their targets")}"
                 + (forecast.Interrupted > 0 ? $", and {forecast.Interrupted:N0} would not run." : ".");
 
-    /// <summary>As in "health 2, retail 5".</summary>
-    public static string Whose(PoolHealth health) =>
-        string.Join(
-            ", ",
-            health
-                .Gateways.Where(gateway => gateway.Counts.Degraded > 0)
-                .Select(gateway => $"{Words.Gateway(gateway.Name)} {gateway.Counts.Degraded}")
-        );
-
-    private static string Cost(Forecast forecast) =>
+    public static string Cost(Forecast forecast) =>
         forecast.CostBefore == forecast.CostAfter
             ? $"The cost stays {Words.Cost(forecast.CostAfter)}."
             : $"The cost goes from {Words.Cost(forecast.CostBefore)} to {Words.Cost(forecast.CostAfter)}"
@@ -182,7 +182,7 @@ internal static class ForecastViews
             Rejected = chances?.Tried.Count,
             WouldFit = chances?.Fitting.Count(),
             chances?.FitAnyway,
-            Gateways = forecast.After.Gateways.Select(gateway => Json.Joined(new { Gateway = gateway.Name }, gateway.Counts)),
+            Gateways = TroubleViews.GatewayRecords(forecast.After),
             HurtIds = domain is null ? forecast.Hurt.Select(chain => chain.Id) : null,
         };
 }

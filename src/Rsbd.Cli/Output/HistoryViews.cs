@@ -44,7 +44,7 @@ internal static class HistoryViews
             }
         );
 
-        var cause = Json.Write(happened.Cause).Trim('"');
+        var cause = Words.Of(happened.Cause);
         var subject = chain is not null && namesChain ? $"{chain.Id} " : "";
         terminal.Say(isNewDay ? $"{at:yyyy-MM-dd}, in UTC" : null, $"  {at:HH:mm:ss} {subject}{cause}: {message}");
     }

@@ -1,5 +1,6 @@
 using Rsbd.Core;
 using Rsbd.Operations;
+using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Output;
@@ -37,6 +38,7 @@ internal static class ImportViews
                 ? $"No site is in {Names.Quoted(empty)} yet. A site names its domain in the column faultDomain."
                 : null,
             after.UnratedWarning(after.Sites),
+            PlannerAdvice(after, import.Before.Sites.Domains.Count, after.Sites.Domains.Count),
         ];
         return new("domain", import.Before.Name, import.CreatesPool)
         {
@@ -51,6 +53,13 @@ internal static class ImportViews
             Notes = [.. notes.OfType<string>()],
         };
     }
+
+    /// <returns>Null but where a pool that does not plan by joint gets its first domains.</returns>
+    private static string? PlannerAdvice(Pool pool, int domainsBefore, int domainsAfter) =>
+        domainsBefore == 0 && domainsAfter > 0 && pool.Settings.Algorithm != Algorithm.Joint
+            ? $"The pool plans by {Words.Of(pool.Settings.Algorithm)}, which counts a domain's failure once for each VNF. So it turns away some chains that joint "
+                + $"places, and costs more. With fault domains, run: rsbd pool set --algorithm joint{Words.PoolOption(pool.Name)}"
+            : null;
 
     private static string Differences(ChangedSite site)
     {
@@ -112,6 +121,20 @@ internal static class ImportViews
         }
 
         var sites = import.After.Sites;
+        var moved = import.Changed.Where(site => site.Before?.Position != site.After?.Position).Select(site => site.Id);
+        foreach (var note in OddPositions.Notes(sites, import.Added.Select(site => site.Id).Concat(moved)))
+        {
+            yield return note;
+        }
+
+        if (
+            PlannerAdvice(import.After, import.Before.DomainsWithSites().Count, import.After.DomainsWithSites().Count) is
+            { } advice
+        )
+        {
+            yield return advice;
+        }
+
         if (
             sites.SelectMany(site => site.UnitCosts.Keys).Except(sites.SelectMany(site => site.Resources.Names)).ToArray() is
             { Length: > 0 } unused

@@ -18,7 +18,10 @@ internal static class LessonViews
         Record(terminal, lesson, log, files);
         terminal.Say(
             $"{Words.Count(log.Count, "outage")} of {Words.Count(log.Sites.Count, "site")}, from {log.Span.From:u} to {log.Span.To:u}.",
-            "Each figure is a reliability by own failures alone: what a domain explains is not counted against its sites."
+            "Each figure is a reliability by own failures alone: what a domain explains is not counted against its sites.",
+            lesson.Lack is null
+                ? "A short record is mostly luck, so a proposal leans towards the fleet's, and can be worse than what was observed."
+                : null
         );
         terminal.FirstFew(
             [.. lesson.Sites.OrderByDescending(site => Surprise(site.Figure))],
@@ -63,7 +66,7 @@ internal static class LessonViews
             lesson.Uncounted.Count + lesson.Domains.Count(domain => domain.IsNew) == 0
                 ? "Beyond any stated domains, no sites fail together more than chance allows."
                 : null,
-            "To adopt these figures:",
+            "To adopt these figures, which are then the stated ones, so that the next run should start where this one ends:",
             $"  rsbd domains import {Words.Argument(files.Domains)}{Words.PoolOption(pool)}",
             $"  rsbd sites import {Words.Argument(files.Sites)}{Words.PoolOption(pool)}"
         );

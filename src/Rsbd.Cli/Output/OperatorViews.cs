@@ -90,6 +90,7 @@ internal static class OperatorViews
     public static void Edited(
         this Terminal terminal,
         Edit edit,
+        ChainCounts? trouble,
         string[] done,
         OrderedDictionary<string, object>? more,
         IEnumerable<string>? ownWarnings = null
@@ -106,10 +107,28 @@ internal static class OperatorViews
             ["waiting"] = edit.After.Head.Waiting,
             ["warnings"] = warnings,
         };
+        if (trouble is not null)
+        {
+            record["trouble"] = trouble;
+        }
+
         terminal.Record(new OrderedDictionary<string, object>(record.Concat(more ?? [])));
-        var repairs = restored + degraded > 0 ? $" Repaired {Words.Count(restored, "chain")}; {degraded} degraded." : "";
-        terminal.Say([done[0] + repairs, .. done[1..], .. warnings]);
+        terminal.Say([
+            TroubleViews.Lead(edit.After.Pool.Name, trouble),
+            $"{done[0]} {Repairs(edit)}".TrimEnd(),
+            .. done[1..],
+            .. warnings,
+        ]);
     }
+
+    /// <returns>Null where an edit changed no chain.</returns>
+    public static string? Repairs(Edit edit) =>
+        edit.Repairs switch
+        {
+            (0, 0, _) => null,
+            (var restored, 0, _) => $"Repaired {Words.Count(restored, "chain")}.",
+            var (restored, degraded, _) => $"Repaired {Words.Count(restored, "chain")}; {degraded} degraded.",
+        };
 
     /// <summary>A warning for each resource in which a site has shrunk below its use.</summary>
     public static IEnumerable<string> PastNewCapacity(Site? before, Site site) =>
@@ -123,6 +142,7 @@ internal static class OperatorViews
     public static void Audit(this Terminal terminal, AuditReport report)
     {
         terminal.Record(report);
+        terminal.Say(TroubleViews.Lead(report.Pool, report.Chains));
         terminal.Say(
             (report.Mended ?? []).Select(site =>
                 $"Mended: the site '{site.Site}' recorded {Loads.Format(site.Resource, site.Recorded)} in use, and its placements held {Loads.Format(site.Resource, site.Counted)}."
@@ -145,8 +165,18 @@ internal static class OperatorViews
         ]);
     }
 
-    public static string Summary(AuditReport report) =>
-        $"The pool '{report.Pool}' {(report.Clean ? "is clean" : "has faults")}: {Words.Count(report.Sites, "site")} recounted from {Words.Count(report.Placements, "placement")}.";
+    /// <summary>Only a pool whose chains are all well is called clean.</summary>
+    public static string Summary(AuditReport report)
+    {
+        var recount = $"{Words.Count(report.Sites, "site")} recounted from {Words.Count(report.Placements, "placement")}";
+        var trouble = report.Chains is null ? null : TroubleViews.Summary(report.Chains);
+        return (report.Clean, trouble) switch
+        {
+            (true, null) => $"The pool '{report.Pool}' is clean: {recount}.",
+            (true, _) => $"The books of the pool '{report.Pool}' add up: {recount}. But chains are in trouble: {trouble}.",
+            _ => $"The pool '{report.Pool}' has faults: {recount}.",
+        };
+    }
 
     private static string OnOrOff(bool isOn) => isOn ? "on" : "off";
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using Rsbd.Core;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
 
@@ -6,6 +8,8 @@ namespace Rsbd.Cli.Output;
 /// <summary>Results and placements, for people or for programs.</summary>
 internal static class ResultViews
 {
+    private static readonly string[] Headers = ["Id", "Status", "Cost", "Reliability", "Instances"];
+
     /// <summary>Shows the answers to a command's own requests.</summary>
     /// <param name="answers">Each answer, with the request that it answers where that could be read.</param>
     /// <returns>The exit code that they call for.</returns>
@@ -19,28 +23,35 @@ internal static class ResultViews
             .Max();
     }
 
-    public static void Results(this Terminal terminal, IReadOnlyList<Result> results, string? whenEmpty = null)
+    public static void Results(this Terminal terminal, IReadOnlyList<Result> results)
     {
-        terminal.List(results, whenEmpty, ["Id", "Status", "Cost", "Reliability", "Instances"], Cells);
-        foreach (var result in results)
-        {
-            var who = result.Id is null ? "" : $"{result.Id}: ";
+        terminal.List(results, null, Headers, Cells);
+        terminal.Remarks(results);
+    }
 
-            // A warning may say that nothing was done, and so that the reason is an earlier request's.
-            terminal.Say((result.Warnings ?? []).Select(warning => $"{who}warning: {warning}"));
-            terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
-            terminal.Say(
-                result.Held?.Max(held => held.Until) is { } until
-                    ? $"{who}the old instances run until {until:u}, or longer if the new ones' sites are reported down"
-                    : null
-            );
-            terminal.Say(result.ExpiresAt is { } expiry ? $"{who}the lease runs until {expiry:u}" : null);
+    /// <summary>Each is its result, with what its gateway asked for.</summary>
+    public static void Placements(this Terminal terminal, List<Placement> placements, string pool, string? whenEmpty = null)
+    {
+        var results = placements.ConvertAll(placement => placement.ToResult(pool));
+        foreach (var (placement, result) in terminal.IsJson ? placements.Zip(results) : [])
+        {
+            terminal.Record(Json.Joined(result, Asked(placement)));
         }
+
+        terminal.Say(placements.Count == 0 ? whenEmpty : null);
+        terminal.Table(
+            [.. Headers, "Target", "Gateway"],
+            placements.Zip(
+                results,
+                string?[] (placement, result) => [.. Cells(result), $"{placement.Chain?.Target}", placement.ReplyTo]
+            )
+        );
+        terminal.Remarks(results);
     }
 
     public static void Placement(this Terminal terminal, Placement placement, string pool)
     {
-        terminal.Results([placement.ToResult(pool)]);
+        terminal.Placements([placement], pool);
         terminal.Table(
             ["VNF", "Type", "Demand", "Reliability", "Resources", "Selector", "Near"],
             (placement.Chain?.Vnfs ?? []).Select(
@@ -70,9 +81,8 @@ internal static class ResultViews
             placement.Chain?.Selector is { } selector ? $"Selector: {selector}" : null,
             placement.Chain?.Near is { } near ? $"Near: {Words.Of(near)}" : null,
             placement is { At: { } at, Cause: { } cause }
-                ? $"Revision {placement.Revision}: {Json.Write(cause).Trim('"')} at {at:u}. 'rsbd history' says why."
+                ? $"Revision {placement.Revision}: {Words.Of(cause)} at {at:u}. 'rsbd history' says why."
                 : null,
-            placement.ReplyTo is { } gateway ? $"Gateway: {gateway}" : null,
             placement.TokenHash is null ? null : "It is protected by a token.",
             placement.IsPinned ? "It is pinned, so no rebalance or pre-emption moves it." : null,
             placement.Rejected is { } update
@@ -99,6 +109,40 @@ internal static class ResultViews
         return string.Join('\n', counted.Concat(held));
     }
 
+    private static object Asked(Placement placement) =>
+        new
+        {
+            Gateway = placement.ReplyTo,
+            placement.Chain?.Target,
+            Vnfs = placement.Chain?.Vnfs.Select((vnf, v) => VnfRecord(placement, vnf, placement.Types?[v])),
+            placement.Chain?.Selector,
+            placement.Chain?.Near,
+            Pinned = placement.IsPinned ? true : default(bool?),
+            Stopped = placement is { Status: Status.Degraded, Reliability: 0 } ? true : default(bool?),
+        };
+
+    /// <summary>A rejected chain's types were never filled in.</summary>
+    private static JsonObject VnfRecord(Placement placement, Vnf vnf, TypeUse? use) =>
+        Json.Joined(placement.Status == Status.Rejected && use is not null ? new { vnf.Name } : vnf, new { use?.Type });
+
+    private static void Remarks(this Terminal terminal, IReadOnlyList<Result> results)
+    {
+        foreach (var result in results)
+        {
+            var who = result.Id is null ? "" : $"{result.Id}: ";
+
+            // A warning may say that nothing was done, and so that the reason is an earlier request's.
+            terminal.Say((result.Warnings ?? []).Select(warning => $"{who}warning: {warning}"));
+            terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
+            terminal.Say(
+                result.Held?.Max(held => held.Until) is { } until
+                    ? $"{who}the old instances run until {until:u}, or longer if the new ones' sites are reported down"
+                    : null
+            );
+            terminal.Say(result.ExpiresAt is { } expiry ? $"{who}the lease runs until {expiry:u}" : null);
+        }
+    }
+
     private static string?[] Cells(Result result)
     {
         var algorithm = result.Algorithm is { } name ? $"\nby {Words.Of(name)}" : "";
@@ -108,7 +152,11 @@ internal static class ResultViews
         return
         [
             result.Id,
-            Words.Of(result.Status) + algorithm + revision + (result.Version > 1 ? $"\nversion {result.Version}" : ""),
+            Words.Of(result.Status)
+                + (result is { Status: Status.Degraded, Reliability: 0 } ? "\nSTOPPED" : "")
+                + algorithm
+                + revision
+                + (result.Version > 1 ? $"\nversion {result.Version}" : ""),
             Words.Cost(result.Cost) + (result.Optimal == true ? "\noptimal" : bound),
             Words.Reliability(result.Reliability),
             Instances(result),

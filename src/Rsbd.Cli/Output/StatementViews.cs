@@ -80,7 +80,7 @@ internal static class StatementViews
             .. Times(chain.LiveSeconds, chain.DownSeconds, chain.BelowTargetSeconds, chain.UnknownSeconds),
             Words.Reliability(chain.Availability),
             chain.Target.ToString(CultureInfo.InvariantCulture),
-            Share(chain.AllowanceUsed),
+            Words.Share(chain.AllowanceUsed),
             chain.Kept ? "yes" : "NO",
             Words.Cost(chain.CostHours),
             $"{chain.Moves}",
@@ -92,13 +92,11 @@ internal static class StatementViews
             $"{total.Chains - total.Missed} of {total.Chains}",
             .. Times(total.LiveSeconds, total.DownSeconds, total.BelowTargetSeconds, total.UnknownSeconds),
             Words.Reliability(total.Availability),
-            Share(total.AllowanceUsed),
+            Words.Share(total.AllowanceUsed),
             Words.Cost(total.CostHours),
             $"{total.Moves}",
         ];
 
     private static string?[] Times(double live, double down, double belowTarget, double unknown) =>
         [Words.Duration(live), Words.Duration(down), Words.Duration(belowTarget), unknown > 0 ? Words.Duration(unknown) : null];
-
-    private static string Share(double share) => string.Create(CultureInfo.InvariantCulture, $"{share * 100:#,0.#}%");
 }

@@ -21,11 +21,41 @@ internal static class TroubleViews
             : string.Join(", ", kinds.Where(kind => kind.Count > 0).Select(kind => $"{kind.Count:N0} {kind.Words}"));
     }
 
-    public static string Why(TroubledChain chain)
+    /// <summary>What every view of a pool starts with.</summary>
+    /// <returns>Null where all is well.</returns>
+    public static string? Headline(string pool, ChainCounts? counts) =>
+        counts is not null && Summary(counts) is { } trouble
+            ? $"{trouble}, of {Words.Count(counts.Chains, "chain")} in the pool '{pool}'."
+            : null;
+
+    /// <summary>The headline, for a view that does not go on to name the chains.</summary>
+    public static string? Lead(string pool, ChainCounts? counts) =>
+        Headline(pool, counts) is { } headline ? $"{headline} See: rsbd status{Words.PoolOption(pool)}" : null;
+
+    /// <param name="isOld">It was in as much trouble before some change.</param>
+    public static string Line(TroubledChain chain, bool isBrief = false, bool isOld = false) =>
+        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld ? " already" : "")}: {Why(chain, isBrief)}";
+
+    /// <summary>As in "health 2, retail 5".</summary>
+    public static string Whose(PoolHealth health) =>
+        string.Join(
+            ", ",
+            from gateway in health.Gateways
+            where gateway is { Name: not null, Counts.Degraded: > 0 }
+            select $"{gateway.Name} {gateway.Counts.Degraded}"
+        );
+
+    public static IEnumerable<object> GatewayRecords(PoolHealth health) =>
+        health.Gateways.Select(gateway => Json.Joined(new { Gateway = gateway.Name }, gateway.Counts));
+
+    /// <param name="isBrief">Only the first sentence of its reason.</param>
+    public static string Why(TroubledChain chain, bool isBrief = false)
     {
+        var reason = chain.Reason?.Message ?? "Its repair is due.";
+        reason = isBrief ? $"{reason.Split(". ")[0].TrimEnd('.')}." : reason;
         string?[] sentences =
         [
-            chain.Trouble == Trouble.Waiting ? null : chain.Reason?.Message ?? "Its repair is due.",
+            chain.Trouble == Trouble.Waiting ? null : reason,
             chain.MustLeave is { } sites
                 ? $"It cannot leave {Names.Quoted(sites)}: the other sites that suit it lack the room, or the reliability."
                 : null,
@@ -48,21 +78,5 @@ internal static class TroubleViews
                 $"{counts.Stopped}",
                 $"{counts.Waiting}",
             }
-        );
-
-    /// <param name="isOld">Whether a chain was in as much trouble before some change.</param>
-    public static void TroubledChains(
-        this Terminal terminal,
-        IReadOnlyList<TroubledChain> chains,
-        Func<TroubledChain, bool> isOld
-    ) =>
-        terminal.FirstFew(
-            [.. chains.OrderBy(isOld)],
-            some =>
-                terminal.Say(
-                    some.Select(chain =>
-                        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld(chain) ? " already" : "")}: {Why(chain)}"
-                    )
-                )
         );
 }

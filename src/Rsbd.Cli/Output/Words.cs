@@ -7,7 +7,8 @@ namespace Rsbd.Cli.Output;
 /// <summary>How figures and states read to a person.</summary>
 internal static class Words
 {
-    public static string Of(Enum value) => value.ToString().ToLowerInvariant();
+    /// <summary>As JSON spells it.</summary>
+    public static string Of(Enum value) => Json.Write<object>(value).Trim('"');
 
     public static string Of(Position? position) =>
         position is null ? "" : string.Create(CultureInfo.InvariantCulture, $"{position.Latitude}, {position.Longitude}");
@@ -30,6 +31,11 @@ internal static class Words
 
     public static string Count(long count, string thing) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {thing}{(count == 1 ? "" : "s")}");
+
+    public static string Share(double share) => string.Create(CultureInfo.InvariantCulture, $"{share * 100:#,0.#}%");
+
+    public static string Amount(string? resource, decimal amount) =>
+        resource is not null && Resources.IsPricedByGiB(resource) ? $"{amount / Resources.GiB:#,0.##} GiB" : $"{amount:#,0.###}";
 
     public static string Cost(double? cost) =>
         cost?.ToString(cost is > 0 and < 0.1 ? "G3" : "#,0.###", CultureInfo.InvariantCulture) ?? "";

@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Net;
 using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json;
 using OxyPlot;
 
 namespace Rsbd.Evaluation.Reporting;
@@ -34,18 +36,28 @@ internal sealed class Html(int literalLength, int formattedCount)
                 .TrimStart('\uFEFF')
         );
 
-    /// <summary>A whole page that loads nothing from anywhere.</summary>
-    public static string Page(string title, Html body)
+    /// <summary>Data for a page's script. The default encoder leaves nothing in it that could end the element.</summary>
+    public static Html Data(string id, object value) =>
+        $"<script type=\"application/json\" id=\"{id}\">{Raw(JsonSerializer.Serialize(value, JsonSerializerOptions.Web))}</script>";
+
+    /// <summary>A whole page that loads nothing from anywhere, and can run no script but its own.</summary>
+    /// <param name="style">Added to the common one.</param>
+    public static string Page(string title, Html body, string style = "", string script = "")
     {
-        using var style = new StreamReader(typeof(Html).Assembly.GetManifestResourceStream("page.css")!);
+        using var common = new StreamReader(typeof(Html).Assembly.GetManifestResourceStream("page.css")!);
+
+        // A browser hashes a script after it has made its line ends alike.
+        script = script.ReplaceLineEndings("\n");
+        var hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
         return Of(
                 $"""
                 <!DOCTYPE html>
                 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-                <title>{title}</title><style>{Raw(style.ReadToEnd())}</style></head>
-                <body><h1>{title}</h1>
+                <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{hash}'">
+                <title>{title}</title><style>{Raw(common.ReadToEnd() + style)}</style></head>
+                <body><main><h1>{title}</h1>
                 {body}
-                </body></html>
+                </main>{Raw(script.Length > 0 ? $"<script type=\"module\">{script}</script>" : "")}</body></html>
                 """
             )
             .ToString();

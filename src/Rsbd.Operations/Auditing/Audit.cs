@@ -89,10 +89,12 @@ internal sealed class Audit(TableLedger ledger, DamageSearch search, SiteMender 
         {
             var books = await ledger.Books(pool).ReadAsync(cancel);
             var check = new PromiseCheck(books);
-            var holding = books.Placements.Count(placement => placement.Placed().Any());
             faults = [.. faults, .. check.Faults, .. QuotaCount.Faults(books)];
             string[] notes = [.. check.Notes, .. (await reports.OvertakenAsync(pool, cancel)).Values];
-            return new(pool, books.Pool.Sites.Count, holding, [.. books.Miscounts], faults, notes, rows);
+            return new(pool, books.Pool.Sites.Count, books.Placements.Count, [.. books.Miscounts], faults, notes, rows)
+            {
+                Chains = PoolHealth.Of(books).Counts,
+            };
         }
         catch (DamagedRowException) when (damaged.Count > 0)
         {

@@ -43,8 +43,10 @@ internal sealed class PromiseCheck
         }
 
         Notes.AddRange(
-            _pool.Sites.SelectMany(Loads.Overfull, (site, name) =>
-                $"The site '{site.Id}' has {Loads.Format(name, site.Load.AmountOf(name))} in use, past its capacity of {Loads.Format(name, site.Size().AmountOf(name))}."
+            _pool.Sites.SelectMany(
+                Loads.Overfull,
+                (site, name) =>
+                    $"The site '{site.Id}' has {Loads.Format(name, site.Load.AmountOf(name))} in use, past its capacity of {Loads.Format(name, site.Size().AmountOf(name))}."
             )
         );
         if (_pool.UnratedWarning(_pool.Sites) is { } unrated)
@@ -104,7 +106,7 @@ internal sealed class PromiseCheck
         {
             var (stranded, stuck) = (placement.HeldAs(WhyHeld.Stranded).ToArray(), _pool.MustLeave(placement));
             Notes.Add(
-                $"{name} is degraded: {figures}."
+                $"{name} is degraded{(plan.Reliability == 0 ? ", and stopped" : "")}: {figures}."
                     + (stranded.Length > 0 ? $" It has instances stranded on {SitesOf(stranded)}." : "")
                     + (stuck.Length > 0 ? $" It waits for room to leave {SitesOf(stuck)}." : "")
             );

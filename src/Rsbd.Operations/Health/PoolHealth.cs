@@ -1,4 +1,5 @@
 using Rsbd.Service.Deciding;
+using Rsbd.Service.Format;
 using Rsbd.Service.Healing;
 using Rsbd.Service.Messages;
 
@@ -77,6 +78,8 @@ internal sealed class PoolHealth
 
     /// <summary>The highest priority first. Chains that name no gateway are under null.</summary>
     public IReadOnlyList<(string? Name, ChainCounts Counts)> Gateways { get; }
+
+    public static PoolHealth Of(Books books) => new(books.Pool, [.. books.Placements.Where(chain => chain.IsLive)]);
 
     private static TroubledChain? TroubleOf(Pool pool, Placement chain)
     {

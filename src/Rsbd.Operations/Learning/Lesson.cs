@@ -51,7 +51,7 @@ internal sealed record Lesson(
             var figure = Figure.Seen(reliability, record);
             if (lack is null && record.Watched > TimeSpan.Zero && (reliability < 1 || record.Outages.Count > 0))
             {
-                figure = figure.Proposing(Estimate.Alone(1 - (reliability ?? 1), record, domainLength));
+                figure = figure.Proposing(Estimate.Alone(1 - (reliability ?? 1), record, MeanHours([record]) ?? domainLength));
             }
 
             return new(id, tree.NewDomains.Contains(id), [.. shares.Members[id]], figure);

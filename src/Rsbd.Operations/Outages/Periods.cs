@@ -32,9 +32,13 @@ internal static class Periods
             .Select(period => new Period(new[] { period.From, bounds.From }.Max(), new[] { period.To, bounds.To }.Min()))
             .Merged();
 
-    public static List<Period> Without(this IEnumerable<Period> periods, IEnumerable<Period> gaps) =>
-        gaps.Aggregate(
-            periods.Merged(),
-            (left, gap) => [.. left.Within(new(DateTime.MinValue, gap.From)), .. left.Within(new(gap.To, DateTime.MaxValue))]
-        );
+    public static List<Period> Without(this IEnumerable<Period> periods, IEnumerable<Period> gaps)
+    {
+        var all = gaps.Merged();
+        var between = all.Select(gap => gap.To)
+            .Prepend(DateTime.MinValue)
+            .Zip(all.Select(gap => gap.From).Append(DateTime.MaxValue), (from, to) => new Period(from, to))
+            .ToList();
+        return periods.SelectMany(between.Within).Merged();
+    }
 }

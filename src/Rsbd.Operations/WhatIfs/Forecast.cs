@@ -20,6 +20,11 @@ internal sealed record Forecast(
     /// <summary>How many chains that are degraded now would not be.</summary>
     public int Restored => BelowTarget(Before).Except(BelowTarget(After)).Count();
 
+    /// <summary>Whether some chain ends below its target for this change, and not only for what was wrong already.</summary>
+    public bool LeavesNewTrouble =>
+        BelowTarget(After).Intersect(Hurt.Select(chain => chain.Id)).Any()
+        || BelowTarget(After).Except(BelowTarget(Before)).Any();
+
     /// <summary>It leaves the copy as the scenario does.</summary>
     /// <param name="then">A further change, made once the scenario has settled.</param>
     public static async Task<Forecast> OfAsync(

@@ -92,11 +92,12 @@ internal sealed record Scenario
             return path;
         }
 
-        var meant = domains.FindAll(domain => domain.EndsWith($"/{name}", StringComparison.OrdinalIgnoreCase));
+        var meant = domains
+            .Concat(pool.Sites.Select(site => site.Id))
+            .Where(known => $"/{known}".EndsWith($"/{name}", StringComparison.OrdinalIgnoreCase))
+            .ToList();
         var advice =
-            meant.Count > 0
-                ? $"Give its whole path: {Names.Quoted(meant)}."
-                : "'rsbd sites list' and 'rsbd domains list' show them.";
+            meant.Count > 0 ? $"There is {Names.Quoted(meant)}." : "'rsbd sites list' and 'rsbd domains list' show them.";
         throw Missing.InPool(pool.Name, "site or fault domain", name, advice);
     }
 

@@ -72,10 +72,10 @@ internal sealed class MemoryLedger(PoolImage image, TimeProvider time) : IPoolLe
     public bool Change(Func<Pool, Change?> change) => Run(new Operation<bool>((now, _) => (true, change(now!.Pool)))).MadeChange;
 
     Task<Committed<T>> IPoolLedger.RunAsync<T>(Operation<T> operation, CancellationToken cancel) =>
-        Task.FromResult(Run(operation));
+        cancel.IsCancellationRequested ? Task.FromCanceled<Committed<T>>(cancel) : Task.FromResult(Run(operation));
 
     Task<Committed<T>> IPoolLedger.RunAsync<T>(GroupOperation<T> operation, CancellationToken cancel) =>
-        Task.FromResult(Run(operation));
+        cancel.IsCancellationRequested ? Task.FromCanceled<Committed<T>>(cancel) : Task.FromResult(Run(operation));
 
     Task<Books?> IPoolLedger.BooksAsync(CancellationToken cancel) =>
         Task.FromResult<Books?>(new(Snapshot, [.. Live], [], IsComplete: true));

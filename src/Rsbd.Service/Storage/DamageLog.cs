@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Rsbd.Service.Diagnostics;
 
 namespace Rsbd.Service.Storage;
 
@@ -21,7 +22,8 @@ internal sealed partial class DamageLog(TimeProvider time, ILogger logger)
                 _forgetAt = time.GetUtcNow() + RepeatAfter;
             }
 
-            if (_logged.Add(row))
+            // A line from start-up may reach no alert, so it does not stand for those of the invocations.
+            if (StartUp.IsRunning ? !_logged.Contains(row) : _logged.Add(row))
             {
                 LogDamaged(row.Name, row.Problem, row.AuditCommand);
             }

@@ -8,13 +8,7 @@ internal static class Exports
 {
     public static readonly string Scripts = Repository.PathOf("tests/Rsbd.Service.Tests/Manifests");
 
-    private static readonly Lazy<Task> Installed = new(() =>
-        Repository.OutputAsync(
-            Node.Start("npm", ["install", "--no-package-lock", "--no-audit", "--no-fund", "--prefer-offline"], start =>
-                start.WorkingDirectory = Scripts
-            )
-        )
-    );
+    private static readonly Lazy<Task> Installed = new(() => Repository.InstallPackagesAsync(Scripts));
 
     /// <returns>By site's folder, its objects.</returns>
     public static async Task<JsonObject> ExportAsync(this World world, string folder)

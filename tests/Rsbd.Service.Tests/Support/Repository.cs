@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Reflection;
+using Rsbd.Cli.Hosting;
 
 namespace Rsbd.Service.Tests.Support;
 
@@ -35,6 +36,15 @@ internal static class Repository
             return streams[0];
         }
     }
+
+    public static Task InstallPackagesAsync(string folder) =>
+        OutputAsync(
+            Node.Start(
+                "npm",
+                ["install", "--no-package-lock", "--no-audit", "--no-fund", "--prefer-offline"],
+                start => start.WorkingDirectory = folder
+            )
+        );
 
     private static string Metadata(string key) =>
         typeof(Repository).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(entry => entry.Key == key).Value!;

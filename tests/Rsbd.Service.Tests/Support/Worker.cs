@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net;
 using System.Reflection;
@@ -37,7 +38,10 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
     /// <summary>The worker's functions by name, as it describes them.</summary>
     public Dictionary<string, JsonNode> Functions { get; private set; } = [];
 
+    /// <summary>As in the real host, only the lines of invocations.</summary>
     public List<string> Logs { get; } = [];
+
+    public ConcurrentQueue<string> Printed { get; } = [];
 
     /// <summary>Runs from the start of the process.</summary>
     public Stopwatch Age { get; } = new();
@@ -75,6 +79,7 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
                 settings
             )
         )!;
+        worker._process.OutputDataReceived += (_, line) => worker.Printed.Enqueue(line.Data ?? "");
         worker._process.BeginOutputReadLine();
         await worker.NextAsync("startStream");
         await worker.CallAsync("workerInit", new() { ["functionAppDirectory"] = folder });
@@ -199,7 +204,7 @@ internal sealed class Worker : IServiceMethodProvider<Worker>, IAsyncDisposable
         while (true)
         {
             var message = await _fromWorker.Reader.ReadAsync(limit.Token);
-            Logs.AddRange(message["rpcLog"] is { } log ? [$"{log["message"]}"] : []);
+            Logs.AddRange(message["rpcLog"] is { } log && $"{log["invocationId"]}".Length > 0 ? [$"{log["message"]}"] : []);
             if (message[kind] is { } wanted)
             {
                 return wanted;

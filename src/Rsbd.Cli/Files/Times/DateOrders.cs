@@ -10,8 +10,12 @@ internal static class DateOrders
     /// <exception cref="BadInputException">The file allows several orders that differ, or none.</exception>
     public static DateOrder Of(string fileName, IReadOnlyList<(int Line, WrittenTime Time)> times, DateOrder? named)
     {
-        var orders = named is { } only ? [only] : Enum.GetValues<DateOrder>().ToList();
-        var settledBy = "--date-order";
+        // A short year comes first between hyphens. Between slashes that is too rare to cast doubt on every date.
+        var hasSlashes = times.Any(one => one.Time.DependsOnOrder && one.Time.Text.Contains('/', StringComparison.Ordinal));
+        List<DateOrder> orders = named is { } only
+            ? [only]
+            : [.. Enum.GetValues<DateOrder>().Where(order => order != DateOrder.Ymd || !hasSlashes)];
+        var settledBy = named is null ? "a date with slashes, unless you give --date-order," : "--date-order";
         foreach (var (line, time) in times)
         {
             var before = Describe(orders);

@@ -34,13 +34,13 @@ internal static partial class WrittenDate
     {
         var bare = string.Join(' ', Noise().Replace(text, " ").Split(' ', StringSplitOptions.RemoveEmptyEntries));
 
-        // Nobody writes the month first between points, or a short year first but between hyphens.
+        // Nobody writes the month first between points.
         var plain = Parse(bare, PlainForms) ?? (text.Contains('.', StringComparison.Ordinal) ? DayFirst(bare) : null);
         (DateOrder Order, DateOnly? Day)[] readings =
         [
             (DateOrder.Dmy, plain ?? DayFirst(bare)),
             (DateOrder.Mdy, plain ?? Parse(bare, "M d yyyy", "M d yy")),
-            (DateOrder.Ymd, plain ?? (text.Contains('-', StringComparison.Ordinal) ? Parse(bare, "yy M d") : null)),
+            (DateOrder.Ymd, plain ?? Parse(bare, "yy M d")),
         ];
         return readings
             .Where(reading => reading.Day is not null)

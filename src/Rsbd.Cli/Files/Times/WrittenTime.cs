@@ -14,16 +14,22 @@ internal sealed partial record WrittenTime(string Text, Dictionary<DateOrder, Da
 {
     private const int LongestText = 100;
 
+    public bool DependsOnOrder => Days.Count < Enum.GetValues<DateOrder>().Length || Days.Values.Distinct().Count() > 1;
+
     /// <exception cref="UnreadableException">It is no time.</exception>
     public static WrittenTime Read(string text)
     {
         // Recent systems put a narrow space before AM and PM, and a spreadsheet keeps a text with an apostrophe.
         var plain = string.Concat(text.Trim('\'').Select(c => char.IsWhiteSpace(c) ? ' ' : c));
         var read = text.Length > LongestText ? null : FromNumber(plain) ?? FromText(plain);
-        return read is { Days.Count: > 0 } && read.Days.Values.All(day => day.Year is >= 1971 and < 2200)
-            ? read
+        var days = read?.Days.Where(day => day.Value.Year is >= 1971 and < 2200).ToDictionary();
+        return days?.Count > 0
+            ? read! with
+            {
+                Days = days,
+            }
             : throw new UnreadableException(
-                $"is '{Names.Excerpt(text)}', which is no date and time from 1971 on; write it as 2026-03-01T09:30:00Z"
+                $"is '{Names.Excerpt(text)}', which is no time from 1971 to 2199; write it as 2026-03-01T09:30:00Z, or leave an end empty"
             );
     }
 
