@@ -1,5 +1,6 @@
 using Microsoft.Azure.Functions.Worker;
 using Rsbd.Functions.Evaluating;
+using Rsbd.Service.Diagnostics;
 
 namespace Rsbd.Functions;
 
@@ -9,5 +10,5 @@ public sealed class EvaluationFunction(EvaluationJob job)
     /// <summary>Replays the paper's evaluation, and fails on a regression so that an alert can fire.</summary>
     [Function(nameof(Evaluate))]
     public Task Evaluate([TimerTrigger($"%{Schedules.Evaluation}%")] TimerInfo timer, CancellationToken cancel) =>
-        job.RunAsync(cancel);
+        Invocation.RunAsync(() => job.RunAsync(cancel));
 }

@@ -1,7 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service;
-using Rsbd.Service.Diagnostics;
 
 namespace Rsbd.Functions;
 
@@ -10,9 +9,7 @@ namespace Rsbd.Functions;
 /// </summary>
 internal sealed partial class StorageSetup(PlacementService service, ILogger logger) : BackgroundService
 {
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => StartUp.RunAsync(() => SetUpAsync(stoppingToken));
-
-    private async Task SetUpAsync(CancellationToken stoppingToken)
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         try
         {

@@ -24,11 +24,11 @@ internal static class TelemetrySetup
         var toOtlp = settings[OtlpSetting] is { Length: > 0 };
         if (!toAzure && !toOtlp)
         {
-            // The host keeps what its worker prints, which is then the only way out for start-up's lines.
+            // The host keeps what its worker prints, which is then the only way out for a line from outside an invocation.
             builder
                 .Logging.AddSimpleConsole(console => console.SingleLine = true)
                 .AddFilter<ConsoleLoggerProvider>(
-                    (category, level) => category == Telemetry.Name && level >= LogLevel.Warning && StartUp.IsRunning
+                    (category, level) => category == Telemetry.Name && level >= LogLevel.Warning && !Invocation.IsRunning
                 );
             return;
         }

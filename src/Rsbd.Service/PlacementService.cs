@@ -1,6 +1,7 @@
 using Azure.Storage.Queues.Models;
 using Microsoft.Extensions.Logging;
 using Rsbd.Service.Delivery;
+using Rsbd.Service.Diagnostics;
 using Rsbd.Service.Ledger;
 using Rsbd.Service.Reports;
 using Rsbd.Service.Requests;
@@ -80,16 +81,35 @@ public sealed partial class PlacementService
     internal RequestDecider Decider { get; }
 
     /// <summary>Decides, commits and answers a message from <c>sfc-requests</c>.</summary>
-    public Task HandleRequestAsync(QueueMessage message, CancellationToken cancel) => _requests.HandleAsync(message, cancel);
+    public Task HandleRequestAsync(QueueMessage message, CancellationToken cancel) =>
+        Invocation.RunAsync(() => _requests.HandleAsync(message, cancel));
 
     /// <summary>Keeps a message from <c>sfc-requests-poison</c>, and answers it with its true state.</summary>
-    public Task HandlePoisonAsync(QueueMessage message, CancellationToken cancel) => _poison.HandleAsync(message, cancel);
+    public Task HandlePoisonAsync(QueueMessage message, CancellationToken cancel) =>
+        Invocation.RunAsync(() => _poison.HandleAsync(message, cancel));
 
     /// <summary>Takes in a report from <c>sfc-sites</c>, or logs and drops a bad one.</summary>
-    public Task HandleReportAsync(QueueMessage message, CancellationToken cancel) => _reports.HandleAsync(message, cancel);
+    public Task HandleReportAsync(QueueMessage message, CancellationToken cancel) =>
+        Invocation.RunAsync(() => _reports.HandleAsync(message, cancel));
 
     /// <summary>Does the job that a message from <c>sfc-upkeep</c> points to.</summary>
-    public Task HandleUpkeepAsync(QueueMessage message, CancellationToken cancel)
+    public Task HandleUpkeepAsync(QueueMessage message, CancellationToken cancel) =>
+        Invocation.RunAsync(() => DoJobAsync(message, cancel));
+
+    /// <summary>Expires leases, forgets ended ids after their retention, and finishes interrupted work, in every pool.</summary>
+    public Task SweepAsync(CancellationToken cancel) => Invocation.RunAsync(() => _sweep.RunOnScheduleAsync(cancel));
+
+    /// <summary>Creates missing queues and the table, and sweeps once: what version 1.0 stored has no wake-ups yet.</summary>
+    internal async Task SetUpAsync(CancellationToken cancel)
+    {
+        await _outageRetry.RunAsync(() => Storage.CreateMissingAsync(cancel), cancel);
+        await _sweep.RunAsync(cancel);
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The message {MessageId} on " + StorageNames.Upkeep + " names no job, and is dropped")]
+    private static partial void LogNoJob(ILogger logger, string messageId);
+
+    private Task DoJobAsync(QueueMessage message, CancellationToken cancel)
     {
         switch (UpkeepJob.Parse(message.Body.ToString()))
         {
@@ -106,17 +126,4 @@ public sealed partial class PlacementService
                 return Task.CompletedTask;
         }
     }
-
-    /// <summary>Expires leases, forgets ended ids after their retention, and finishes interrupted work, in every pool.</summary>
-    public Task SweepAsync(CancellationToken cancel) => _sweep.RunOnScheduleAsync(cancel);
-
-    /// <summary>Creates missing queues and the table, and sweeps once: what version 1.0 stored has no wake-ups yet.</summary>
-    internal async Task SetUpAsync(CancellationToken cancel)
-    {
-        await _outageRetry.RunAsync(() => Storage.CreateMissingAsync(cancel), cancel);
-        await _sweep.RunAsync(cancel);
-    }
-
-    [LoggerMessage(LogLevel.Warning, "The message {MessageId} on " + StorageNames.Upkeep + " names no job, and is dropped")]
-    private static partial void LogNoJob(ILogger logger, string messageId);
 }

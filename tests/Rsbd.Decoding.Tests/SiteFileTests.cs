@@ -60,13 +60,17 @@ public class SiteFileTests
     [InlineData("utf-16")]
     [InlineData("utf-16BE")]
     [InlineData("utf-32")]
-    public void Unicode_is_read_with_or_without_its_mark(string encoding) => Assert.All(["", "\uFEFF"], mark =>
-        {
-            var file = SiteFile.Parse(File(Encoding.GetEncoding(encoding).GetBytes(mark + Sites)));
+    public void Unicode_is_read_with_or_without_its_mark(string encoding) =>
+        Assert.All(
+            ["", "\uFEFF"],
+            mark =>
+            {
+                var file = SiteFile.Parse(File(Encoding.GetEncoding(encoding).GetBytes(mark + Sites)));
 
-            Assert.Equal(Expected, file.Sites);
-            Assert.Empty(file.Notes);
-        });
+                Assert.Equal(Expected, file.Sites);
+                Assert.Empty(file.Notes);
+            }
+        );
 
     [Fact]
     public void A_western_code_page_is_read_and_said_to_be()
@@ -171,7 +175,7 @@ public class SiteFileTests
         );
 
         Assert.Equal([SiteState.Down, SiteState.Draining, SiteState.Up], file.Sites.Select(site => site.State));
-        Assert.Matches("not used: 'State'.*status is 'Active' come up", string.Join(' ', file.Notes));
+        Assert.Matches("not used: 'State'.*status is 'Active' will be up", string.Join(' ', file.Notes));
     }
 
     [Fact]

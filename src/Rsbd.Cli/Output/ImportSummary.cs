@@ -23,6 +23,9 @@ internal sealed record ImportSummary(string Thing, string Pool, bool CreatesPool
 
     public required IReadOnlyList<string> Notes { get; init; }
 
+    /// <summary>On the pool, and not on the file.</summary>
+    public string? Advice { get; init; }
+
     /// <summary>The fields that an import adds to the record of an edit.</summary>
     public OrderedDictionary<string, object> Fields(IEnumerable<string> fileNotes) =>
         new()
@@ -39,6 +42,7 @@ internal sealed record ImportSummary(string Thing, string Pool, bool CreatesPool
                 NotInFile = NotInFile.Take(Examples),
             },
             ["notes"] = fileNotes.Concat(Notes),
+            ["advice"] = new[] { Advice }.OfType<string>(),
         };
 
     public void ShowDryRun(Terminal terminal, IEnumerable<string> fileNotes, IReadOnlyList<string> warnings)
@@ -81,7 +85,7 @@ internal sealed record ImportSummary(string Thing, string Pool, bool CreatesPool
             Line(Changed.Count, "changed", string.Join(", ", changes) + more),
             Line(Unchanged.Count, "unchanged", Names.Quoted(Unchanged)),
             Line(NotInFile.Count, "not in the file", $"{Names.Quoted(NotInFile)}, left in the pool"),
-            .. Notes.Select(note => $"Note: {note}"),
+            .. Notes.Append(Advice).OfType<string>().Select(note => $"Note: {note}"),
         ];
     }
 }

@@ -19,6 +19,7 @@ internal static class ImportViews
             NotInFile = import.NotInFile,
             Total = import.SiteCount,
             Notes = [.. Notes(import)],
+            Advice = PlannerAdvice(import.After, import.Before.DomainsWithSites().Count, import.After.DomainsWithSites().Count),
         };
 
     public static ImportSummary Summary(DomainImport import)
@@ -38,7 +39,6 @@ internal static class ImportViews
                 ? $"No site is in {Names.Quoted(empty)} yet. A site names its domain in the column faultDomain."
                 : null,
             after.UnratedWarning(after.Sites),
-            PlannerAdvice(after, import.Before.Sites.Domains.Count, after.Sites.Domains.Count),
         ];
         return new("domain", import.Before.Name, import.CreatesPool)
         {
@@ -51,6 +51,7 @@ internal static class ImportViews
             NotInFile = [.. import.NotInFile],
             Total = after.Sites.Domains.Count,
             Notes = [.. notes.OfType<string>()],
+            Advice = PlannerAdvice(after, import.Before.Sites.Domains.Count, after.Sites.Domains.Count),
         };
     }
 
@@ -125,14 +126,6 @@ internal static class ImportViews
         foreach (var note in OddPositions.Notes(sites, import.Added.Select(site => site.Id).Concat(moved)))
         {
             yield return note;
-        }
-
-        if (
-            PlannerAdvice(import.After, import.Before.DomainsWithSites().Count, import.After.DomainsWithSites().Count) is
-            { } advice
-        )
-        {
-            yield return advice;
         }
 
         if (

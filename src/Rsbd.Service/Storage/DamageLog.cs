@@ -9,7 +9,7 @@ internal sealed partial class DamageLog(TimeProvider time, ILogger logger)
     private static readonly TimeSpan RepeatAfter = TimeSpan.FromMinutes(10);
 
     private readonly Lock _lock = new();
-    private readonly HashSet<DamagedRow> _logged = [];
+    private readonly HashSet<(DamagedRow Row, bool InInvocation)> _logged = [];
     private DateTimeOffset _forgetAt;
 
     public void Report(DamagedRow row)
@@ -22,8 +22,8 @@ internal sealed partial class DamageLog(TimeProvider time, ILogger logger)
                 _forgetAt = time.GetUtcNow() + RepeatAfter;
             }
 
-            // A line from start-up may reach no alert, so it does not stand for those of the invocations.
-            if (StartUp.IsRunning ? !_logged.Contains(row) : _logged.Add(row))
+            // A line from outside an invocation may be dropped, so it does not stand for one from inside.
+            if (!_logged.Contains((row, InInvocation: true)) && _logged.Add((row, Invocation.IsRunning)))
             {
                 LogDamaged(row.Name, row.Problem, row.AuditCommand);
             }

@@ -11,8 +11,8 @@ internal sealed class SlowParts(AdminClient admin, PageFacts quick)
 
     public async Task<PageFacts> AddAsync(TimeSpan allowed, CancellationToken cancel)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
-        limit.CancelAfter(allowed);
+        using var timer = new CancellationTokenSource(allowed);
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(timer.Token, cancel);
         var stop = limit.Token;
 
         async Task<T?> InTimeAsync<T>(Func<Task<T>> work)

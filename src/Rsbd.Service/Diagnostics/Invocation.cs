@@ -1,7 +1,10 @@
 namespace Rsbd.Service.Diagnostics;
 
-/// <summary>Marks the work that a host does when it starts. That is in no invocation, so the Functions host drops what it logs.</summary>
-internal static class StartUp
+/// <summary>
+/// Marks the work of a function's invocation. The Functions host drops what is logged outside one: at start-up, and by the commits that
+/// several invocations share.
+/// </summary>
+internal static class Invocation
 {
     private static readonly AsyncLocal<bool> Mark = new();
 
