@@ -103,6 +103,7 @@ public class ProofTests
 
     [Theory]
     [MemberData(nameof(Families))]
+    [Trait("Speed", "Slow")]
     public void At_any_tolls_the_joint_bound_is_true_and_branching_alone_finds_the_optimum(Family family) =>
         SolvedProblem.ForEach(family, Algorithm.Joint, solved =>
         {

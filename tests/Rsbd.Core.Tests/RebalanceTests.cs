@@ -20,6 +20,7 @@ public class RebalanceTests
     [InlineData(false, int.MaxValue)]
     [InlineData(true, int.MaxValue)]
     [InlineData(false, 3)]
+    [Trait("Speed", "Slow")]
     public void Each_group_pays_fits_and_keeps_every_promise(bool keepsRunning, int maxMoves)
     {
         var moves = 0;

@@ -11,6 +11,7 @@ public class SuiteTests
     private static readonly Lazy<SuiteResult> Whole = new(() => Suite.Run(new()));
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_whole_suite_matches_its_baseline_and_keeps_every_invariant()
     {
         Assert.Empty(Whole.Value.Regressions);

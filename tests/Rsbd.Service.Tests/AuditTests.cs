@@ -44,6 +44,7 @@ public class AuditTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Changes_between_pages_tear_neither_an_audit_nor_a_snapshot()
     {
         var world = await azurite.WithPoolAsync([.. Enumerable.Range(0, 9).Select(e => new Site($"s{e}", 30m, 0.999, e % 4))]);

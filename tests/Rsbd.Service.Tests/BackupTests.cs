@@ -13,6 +13,7 @@ public sealed class BackupTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     public void Dispose() => _folder.Delete(recursive: true);
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_pool_comes_back_whole_on_other_storage_with_its_customers_and_a_warm_host_serves_it()
     {
         var (source, key) = await BackedUpAsync();
@@ -77,6 +78,7 @@ public sealed class BackupTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_stopped_chain_that_ends_during_a_backup_is_still_live_in_it()
     {
         var source = await azurite.WithCustomersAsync("a,1,0.999,1,x");
@@ -228,6 +230,7 @@ public sealed class BackupTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     [Theory]
     [InlineData("", 0)]
     [InlineData(" --announce", 2)]
+    [Trait("Speed", "Slow")]
     public async Task A_copy_tells_no_gateway_then_or_later_unless_asked_and_never_takes_the_originals_export(
         string option,
         int news

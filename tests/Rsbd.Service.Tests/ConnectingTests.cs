@@ -197,6 +197,7 @@ public sealed class ConnectingTests(AzuriteFixture azurite) : IClassFixture<Azur
     [Theory]
     [InlineData("--namespaces as-imported")]
     [InlineData(PerChain)]
+    [Trait("Speed", "Slow")]
     public async Task Each_pod_mounts_its_own_chain_and_a_repair_changes_that_file_and_no_pod(string settings)
     {
         var world = await azurite.WithSitesAsync(Sites, settings);

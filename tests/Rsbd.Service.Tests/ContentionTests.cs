@@ -130,6 +130,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_slow_writer_gets_its_turn_beside_one_that_never_pauses()
     {
         var world = await azurite.WithPoolAsync();

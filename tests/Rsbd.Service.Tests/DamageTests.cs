@@ -57,6 +57,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData("runs/", "Data0", "cut", "--drop", false)]
     [InlineData("wakeups/", "Data0", "cut", "--repair", false)]
     [InlineData("repairlocks/", "Until", "never", "--repair", false)]
+    [Trait("Speed", "Slow")]
     public async Task It_is_named_all_else_works_and_the_advised_command_puts_it_right(
         string name,
         string column,
@@ -108,6 +109,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData("Seq", 1L)]
     [InlineData("Format", null)]
     [InlineData("", null)]
+    [Trait("Speed", "Slow")]
     public async Task A_pool_that_lost_its_head_answers_and_keeps_each_request_until_the_head_is_rebuilt(
         string column,
         object? value
@@ -300,6 +302,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData(typeof(int))]
     [InlineData(typeof(double))]
     [InlineData(typeof(string))]
+    [Trait("Speed", "Slow")]
     public async Task Every_row_rewritten_with_plain_values_of_another_type_reads_the_same(Type type)
     {
         var world = await PoolWithEveryKindOfRowAsync();

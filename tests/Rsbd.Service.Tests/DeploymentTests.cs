@@ -7,6 +7,7 @@ namespace Rsbd.Service.Tests;
 public class DeploymentTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_thousand_hard_repairs_hold_up_no_easy_one_no_request_no_news_and_no_other_pool()
     {
         var world = await azurite.WithPoolAsync([.. HardCase.Sites]);
@@ -35,6 +36,7 @@ public class DeploymentTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Each_change_puts_one_result_on_its_gateways_queue()
     {
         const int Chains = 200;
@@ -108,6 +110,7 @@ public class DeploymentTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_burst_of_hard_requests_is_planned_with_less_effort_and_says_so_but_a_lone_one_is_not()
     {
         var world = await azurite.WithPoolAsync([.. HardCase.Sites]);

@@ -14,6 +14,7 @@ public sealed class DevTests : IDisposable
     private readonly DirectoryInfo _data = Directory.CreateTempSubdirectory("rsbd-dev-");
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task It_keeps_its_data_and_leaves_no_azurite_when_it_is_killed_or_its_terminal_is_closed()
     {
         var port = FreePorts();

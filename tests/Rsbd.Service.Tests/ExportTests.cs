@@ -15,6 +15,7 @@ public sealed class ExportTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task What_is_exported_equals_the_books_after_placing_a_failure_an_update_and_a_release()
     {
         var world = await CityAsync();

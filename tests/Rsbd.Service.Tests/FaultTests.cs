@@ -308,6 +308,7 @@ public class FaultTests(AzuriteFixture azurite, FaultLanes lanes) : IClassFixtur
 
     [Theory]
     [MemberData(nameof(Names))]
+    [Trait("Speed", "Slow")]
     public async Task After_any_fault_every_request_has_its_answer_and_the_ledger_is_sound(string name)
     {
         var worlds = TestDepth.IsFull ? lanes.Worlds() : [azurite.Empty()];

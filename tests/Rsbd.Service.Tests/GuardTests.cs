@@ -110,6 +110,7 @@ public class GuardTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData(10, 10, 75)]
     [InlineData(12, 4, 600)]
     [InlineData(2, 2, 600)]
+    [Trait("Speed", "Slow")]
     public async Task Heartbeats_that_stop_and_resume_take_no_site_down_and_one_that_stays_away_then_goes(
         int sites,
         int beating,

@@ -48,6 +48,7 @@ public class HandoverTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
     [InlineData("b", "accepted c, leaving a")]
     [InlineData("b c", "accepted a")]
     [InlineData("a", "accepted b")]
+    [Trait("Speed", "Slow")]
     public async Task A_failure_during_a_handover_leaves_whatever_runs_running(string failing, string expected)
     {
         var world = await InHandoverAsync();

@@ -9,6 +9,7 @@ namespace Rsbd.Service.Tests;
 public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_minute_without_storage_costs_no_request_its_answer_or_its_deliveries()
     {
         var world = await azurite.WithPoolAsync();
@@ -49,6 +50,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Shutdown_in_the_middle_of_a_batch_loses_nothing()
     {
         var world = await azurite.WithPoolAsync();
@@ -160,6 +162,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_lease_ends_with_no_timer_whether_it_is_new_or_was_stored_with_no_wake_up()
     {
         var world = await azurite.WithPoolAsync();
@@ -175,6 +178,7 @@ public class HostTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Hosts_killed_under_load_lose_and_double_book_nothing()
     {
         Load.HostProcess.Program = Repository.Built("tests/Rsbd.Load", "Rsbd.Load");

@@ -71,7 +71,7 @@ public class ImportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Equal(1 - ((1 - (0.9999 * 0.9999)) * (1 - (0.9995 * 0.9999))), (double)listed["reliability"]!, 1e-14);
         Assert.Null(listed["optimal"]);
         Assert.Equal($"{listed}", $"{shown}");
-        Assert.Matches(">1,190<", await File.ReadAllTextAsync(page));
+        Assert.Contains("at a cost of 1,190", await File.ReadAllTextAsync(page), StringComparison.Ordinal);
         Directory.Delete(Path.GetDirectoryName(page)!, recursive: true);
     }
 

@@ -8,6 +8,7 @@ public class KeyTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private static readonly string Place = Chain("x", 0.99).With("replyTo", "gw").With("leaseSeconds", 600);
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Without_its_key_nobody_acts_for_a_gateway_or_on_its_chain_and_no_id_is_used_up()
     {
         var (world, key) = await WithKeyAsync();
@@ -45,6 +46,7 @@ public class KeyTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Two_keys_are_valid_at_once_and_a_revoked_one_has_stopped_on_a_warm_host_when_the_command_returns()
     {
         var (world, first) = await WithKeyAsync();

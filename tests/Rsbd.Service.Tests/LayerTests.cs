@@ -74,6 +74,7 @@ public class LayerTests
     [InlineData("Rsbd.Operations", false)]
     [InlineData("Rsbd.Functions", false)]
     [InlineData("Rsbd.Cli", false)]
+    [Trait("Speed", "Slow")]
     public void Only_the_service_knows_a_row(string project, bool knows)
     {
         var ofRows = new Regex(

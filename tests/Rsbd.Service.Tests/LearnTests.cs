@@ -59,6 +59,7 @@ public sealed class LearnTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
     [InlineData(false, false, "0 0 1000 500", 3, 3)]
     [InlineData(true, false, "200 300 1400 500", 0, 3)]
     [InlineData(false, true, "100 100 1100 500", 3, 0)]
+    [Trait("Speed", "Slow")]
     public async Task From_the_history_maintenance_and_held_reports_are_left_out_unless_asked_for(
         bool maintenance,
         bool holds,

@@ -11,6 +11,7 @@ public class MemoryPoolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     [Theory]
     [InlineData(1, 0)]
     [InlineData(2, 300)]
+    [Trait("Speed", "Slow")]
     public async Task The_same_events_leave_the_same_sites_and_chains_in_memory_as_in_the_table(int seed, int silence)
     {
         var random = new Random(seed);

@@ -22,6 +22,7 @@ public class ModelTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Speed", "Slow")]
     public async Task Mixed_steps_keep_the_audit_clean_and_end_with_every_site_at_0(bool isReal)
     {
         _isReal = isReal;

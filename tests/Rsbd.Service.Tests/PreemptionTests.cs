@@ -98,6 +98,7 @@ public class PreemptionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     [InlineData("health-1", 2, "", "unreachable-reliability")]
     [InlineData("health-1", 1, "pool set --preemption off", "insufficient-capacity")]
     [InlineData("health-1", 1, "gateways set health --quota capacity=0.5", "over-quota")]
+    [Trait("Speed", "Slow")]
     public async Task Nothing_is_taken_for_a_chain_that_may_not_have_it_or_would_not_fit(
         string id,
         int demand,
@@ -234,6 +235,7 @@ public class PreemptionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Requests_on_several_hosts_at_once_each_get_their_own_room()
     {
         var world = await azurite.WithCustomersAsync("a,20,0.999,1,x\nb,20,0.999,2,y");

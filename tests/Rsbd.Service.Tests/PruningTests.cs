@@ -22,6 +22,7 @@ public sealed class PruningTests(AzuriteFixture azurite) : IClassFixture<Azurite
     [Theory]
     [InlineData("as-imported", 1)]
     [InlineData("per-chain", 2)]
+    [Trait("Speed", "Slow")]
     public async Task The_documented_commands_remove_just_what_was_released_in_every_namespace(
         string namespaces,
         int objectsAChain
@@ -52,6 +53,7 @@ public sealed class PruningTests(AzuriteFixture azurite) : IClassFixture<Azurite
     [Theory]
     [InlineData("")]
     [InlineData(" --site a")]
+    [Trait("Speed", "Slow")]
     public async Task A_site_that_is_removed_between_two_exports_keeps_an_empty_folder(string option)
     {
         var world = await azurite.WithSitesAsync("a,1,0.9999,1,x\nb,1,0.9999,2,x");

@@ -79,6 +79,7 @@ public class QuotaTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task No_race_between_hosts_passes_a_quota_and_one_that_is_set_under_traffic_is_counted_rightly()
     {
         var world = await azurite.WithCustomersAsync(Roomy);

@@ -9,6 +9,7 @@ public class RebalanceTurnTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     private const string WakeUp = """{"pool":"default"}""";
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_host_that_dies_halfway_is_followed_by_one_that_counts_all_of_the_moves()
     {
         var world = await AfterReturnAsync(chains: 150);

@@ -127,6 +127,7 @@ public class RebalancingTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_large_rebalance_takes_several_transactions_tells_each_gateway_once_and_a_second_moves_nothing()
     {
         var sites = Load.Traffic.Sites(30, capacity: 4000);

@@ -53,6 +53,7 @@ public class ReleaseTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     /// <summary>Each line is a command, its exit code and its JSON output. A "*" stands for prose, a time or a secret.</summary>
     [Theory]
     [MemberData(nameof(Releases))]
+    [Trait("Speed", "Slow")]
     public async Task A_recorded_session_gives_the_same_exit_codes_and_fields(string release)
     {
         var recorded = Path.Combine(Fixtures, release);

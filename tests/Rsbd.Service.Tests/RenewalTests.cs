@@ -10,6 +10,7 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     [Theory]
     [InlineData(StorageNames.Requests)]
     [InlineData(StorageNames.Poison)]
+    [Trait("Speed", "Slow")]
     public async Task A_lease_waits_for_a_renewal_that_a_dead_host_holds(string queue)
     {
         var world = await LeasedAsync();
@@ -24,6 +25,7 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_message_that_stays_hidden_delays_a_leases_end_by_a_quarter_of_an_hour_at_most()
     {
         var world = await LeasedAsync();
@@ -48,6 +50,7 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     [Theory]
     [InlineData(true, "Accepted")]
     [InlineData(false, "Expired")]
+    [Trait("Speed", "Slow")]
     public async Task A_late_renewal_waits_for_an_earlier_one_that_it_may_have_overtaken(bool hasEarlier, string status)
     {
         var world = await LeasedAsync();
@@ -95,6 +98,7 @@ public class RenewalTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
 
     /// <summary>Without <c>RSBD_TOOL</c>, the hosts are this build's.</summary>
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Two_real_hosts_that_start_after_the_leases_end_keep_every_chain_that_was_renewed_in_time()
     {
         const int Chains = 30;

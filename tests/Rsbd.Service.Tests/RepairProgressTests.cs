@@ -10,6 +10,7 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
     private static readonly Chain Single = new(0.9, Pair.Vnfs);
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Each_turn_on_a_new_host_carries_on_and_room_that_has_failed_is_not_tried_again()
     {
         const int Chains = 4;
@@ -161,6 +162,7 @@ public class RepairProgressTests(AzuriteFixture azurite) : IClassFixture<Azurite
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_chain_that_version_1_left_waiting_is_tried_by_the_next_sweep_and_then_left_alone()
     {
         var world = await azurite.WithPoolAsync(Roomy[..2]);

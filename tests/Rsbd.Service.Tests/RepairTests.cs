@@ -99,6 +99,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Changes_between_the_pages_of_a_repair_or_a_sweep_lose_no_chain()
     {
         var world = await azurite.WithPoolAsync();
@@ -131,6 +132,7 @@ public class RepairTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_site_with_1000_chains_is_repaired_in_few_transactions()
     {
         var world = await azurite.WithPoolAsync();

@@ -26,6 +26,7 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     [InlineData("\"0001-01-01T00:00:00+01:00\"")]
     [InlineData("-62135596800")]
     [InlineData("0")]
+    [Trait("Speed", "Slow")]
     public async Task A_date_that_was_never_set_is_none(string at)
     {
         var world = await azurite.WithPoolAsync();
@@ -40,6 +41,7 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     [Theory]
     [InlineData(-5, "before the report of")]
     [InlineData(0, "down wins a tie")]
+    [Trait("Speed", "Slow")]
     public async Task An_overtaken_report_that_contradicts_the_state_is_logged_and_shown_until_one_counts(int hours, string cause)
     {
         var world = await azurite.WithPoolAsync();
@@ -58,6 +60,7 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     [Theory]
     [InlineData(0)]
     [InlineData(-5)]
+    [Trait("Speed", "Slow")]
     public async Task Heartbeats_whose_date_stands_still_or_has_jumped_back_are_still_heard(int hours)
     {
         var world = await azurite.WithPoolAsync();
@@ -87,6 +90,7 @@ public class ReportOrderTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     [InlineData("???+90@1 old-91@2", "a")]
     [InlineData("???+90@1 old-90@1", "")]
     [InlineData("old+90@1 new+1@2 old+92@3 old-93@4", "a")]
+    [Trait("Speed", "Slow")]
     public async Task Sequence_numbers_compare_within_a_hub(string events, string down)
     {
         var world = await azurite.WithPoolAsync();

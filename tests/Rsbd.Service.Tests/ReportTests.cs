@@ -7,6 +7,7 @@ namespace Rsbd.Service.Tests;
 public class ReportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 {
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_blip_moves_nothing_but_a_site_that_stays_down_loses_its_chains_and_returns_only_once_it_is_steady()
     {
         var world = await azurite.WithPoolAsync();
@@ -155,6 +156,7 @@ public class ReportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Reports_never_lift_what_an_operator_set_and_up_hands_the_site_back_to_them()
     {
         var world = await azurite.WithPoolAsync();
@@ -198,6 +200,7 @@ public class ReportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_site_that_has_reported_and_falls_silent_goes_down_and_its_next_report_brings_it_back()
     {
         var world = await azurite.WithPoolAsync();
@@ -221,6 +224,7 @@ public class ReportTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Neither_an_outage_of_ours_nor_a_backlog_is_taken_for_silence_or_for_a_grace_that_ran_out()
     {
         var world = await azurite.WithPoolAsync();

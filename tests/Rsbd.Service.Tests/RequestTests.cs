@@ -88,6 +88,7 @@ public class RequestTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Awkward_ids_sites_and_pools_stay_distinct_and_come_back_as_sent()
     {
         string[] names =

@@ -28,6 +28,7 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     [InlineData(40, 60, 9)]
     [InlineData(10, 10, 36)]
     [InlineData(30, 90, null)]
+    [Trait("Speed", "Slow")]
     public async Task A_site_goes_down_once_it_has_been_down_for_three_graces_of_ten(int down, int up, int? goesInBlip)
     {
         var world = await azurite.WithPoolAsync();
@@ -65,6 +66,7 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     [Theory]
     [InlineData("sites unmonitor a")]
     [InlineData("pool set --silence-seconds 0")]
+    [Trait("Speed", "Slow")]
     public async Task One_command_ends_a_sites_silence_for_good_and_a_new_report_counts_again(string command)
     {
         var world = await azurite.WithPoolAsync();
@@ -88,6 +90,7 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Speed", "Slow")]
     public async Task Turning_silence_off_does_not_bring_back_a_silent_site_that_was_then_reported_down(bool isStoredByRelease)
     {
         var world = await azurite.WithPoolAsync();
@@ -108,6 +111,7 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_grace_waits_for_an_up_that_a_dead_host_holds()
     {
         var world = await azurite.WithPoolAsync();
@@ -124,6 +128,7 @@ public class SiteTimerTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Heartbeats_that_never_let_the_queue_run_empty_do_not_hold_up_a_grace()
     {
         var world = await azurite.WithPoolAsync();

@@ -37,6 +37,7 @@ public class StatementTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     [InlineData("a", 30, 30)]
     [InlineData("b", 30, 0)]
     [InlineData("a b", 30, 200)]
+    [Trait("Speed", "Slow")]
     public async Task Failover_is_charged_only_where_the_serving_site_goes_out_while_a_backup_runs(
         string sites,
         int failover,
@@ -117,6 +118,7 @@ public class StatementTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtu
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task The_tool_gives_lines_totals_and_a_sheet_in_which_ids_stay_text_and_says_what_it_cannot_know()
     {
         var world = await StartAsync("--max-per-site 1");

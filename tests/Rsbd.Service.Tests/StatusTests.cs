@@ -8,6 +8,7 @@ public class StatusTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private static readonly string[] Counts = ["chains", "degraded", "stopped", "waiting", "sitesDown", "massDisconnection"];
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Every_view_leads_with_what_is_stopped_degraded_or_stuck()
     {
         var world = await InTroubleAsync();

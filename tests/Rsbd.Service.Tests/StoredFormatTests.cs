@@ -19,6 +19,7 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
     [InlineData("format-2.jsonl")]
     [InlineData("format-2-catalogue.jsonl")]
     [InlineData(Table110)]
+    [Trait("Speed", "Slow")]
     public async Task Reading_moves_no_pool_and_the_first_write_moves_it_whole_and_for_good(string fixture)
     {
         var world = await LoadAsync(fixture);
@@ -86,6 +87,12 @@ public class StoredFormatTests(AzuriteFixture azurite) : IClassFixture<AzuriteFi
         var world = await LoadAsync(Table110);
         var listed = await world.JsonAsync("placements list --all");
         Assert.Equal(2, listed.Count(result => result.AsObject().Remove("services")));
+        string[] added = ["gateway", "target", "vnfs", "selector", "near", "pinned", "stopped"];
+        foreach (var (result, field) in listed.SelectMany(result => added.Select(field => (result, field))))
+        {
+            result.AsObject().Remove(field);
+        }
+
         Assert.Equal(Lines("release-1.1.0/table.results.jsonl"), listed.Select(Messages.Json.Write));
         Assert.Equal(3600, (int)(await world.JsonAsync("pool show"))[0]["graceSeconds"]!);
 

@@ -26,6 +26,7 @@ public class StrandedTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Instances_with_no_replacement_stay_exported_and_count_as_soon_as_their_site_is_reported_up()
     {
         var world = await azurite.WithSitesAsync(Fixture("mill.csv"), QuickTimers);
@@ -59,6 +60,7 @@ public class StrandedTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Speed", "Slow")]
     public async Task What_a_chain_borrowed_is_kept_through_the_recovery_and_given_back_at_its_end(bool isUpdated)
     {
         var world = await azurite.WithSitesAsync("a,1,0.9999,1,x\nb,1,0.9,2,x", QuickTimers);
@@ -105,6 +107,7 @@ public class StrandedTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
     [InlineData("sites import -", "accepted b", "0 1")]
     [InlineData("release c --force", "released", "0")]
     [InlineData("sites remove a", "degraded", "")]
+    [Trait("Speed", "Slow")]
     public async Task Stranded_instances_are_freed_when_their_chain_is_restored_or_ends_or_their_site_goes(
         string command,
         string ends,
@@ -143,6 +146,7 @@ public class StrandedTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixtur
     [Theory]
     [InlineData("--handover-seconds 60", "accepted", "accepted e")]
     [InlineData("--handover-seconds 0", "degraded", "accepted b")]
+    [Trait("Speed", "Slow")]
     public async Task A_chain_that_took_room_given_up_in_an_outage_moves_out_again_if_it_can_without_a_pause(
         string setting,
         string ends,

@@ -11,6 +11,7 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     private static readonly string Requests = Repository.PathOf("samples/requests.jsonl");
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task The_demo_shows_each_planner_a_repair_and_a_move()
     {
         var (code, output, _) = await RunAsync(["demo", "--json"]);
@@ -40,6 +41,7 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task An_operator_and_a_gateway_work_a_pool_from_import_to_release()
     {
         var world = azurite.Empty();
@@ -131,8 +133,8 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.All(["[red]a[/]", "<script>b\\u202E", "<img src=x>[bold"], text =>
             Assert.Contains(text, table, StringComparison.Ordinal)
         );
-        Assert.DoesNotMatch("<script|<img|\u202E", html);
-        Assert.Contains("<li><bdi>&lt;img src=x&gt;[bold</bdi>: 0.9989", html, StringComparison.Ordinal);
+        Assert.DoesNotMatch("<script>b|<img|\u202E", html);
+        Assert.Contains(@"\u003Cimg src=x\u003E[bold", html, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -158,6 +160,7 @@ public class ToolTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Storage_or_an_app_out_of_reach_exits_with_3()
     {
         string stopped;

@@ -14,6 +14,7 @@ public class UpdateInPlaceTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     [InlineData("draining", "pg")]
     [InlineData("draining", "sbd")]
     [InlineData("draining", "exact")]
+    [Trait("Speed", "Slow")]
     public async Task A_chain_shrinks_on_a_site_that_takes_nothing_new_and_does_not_grow_there(string how, string algorithm)
     {
         var world = await azurite.WithPoolAsync(new Site("a", 100m, 0.999, 1));

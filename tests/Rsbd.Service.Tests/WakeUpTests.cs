@@ -13,6 +13,7 @@ public class WakeUpTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData(1)]
     [InlineData(7 * 86_400)]
     [InlineData(40 * 86_400)]
+    [Trait("Speed", "Slow")]
     public async Task A_lease_of_any_length_ends_within_seconds_and_no_sooner(int seconds)
     {
         var world = await azurite.WithPoolAsync();
@@ -77,6 +78,7 @@ public class WakeUpTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Speed", "Slow")]
     public async Task An_idle_deployment_runs_at_most_60_times_a_day(bool isStoredByVersion1)
     {
         var world = await azurite.WithPoolAsync(Roomy[..2]);
@@ -112,6 +114,7 @@ public class WakeUpTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Wake_ups_that_arrive_together_on_three_hosts_send_each_result_once()
     {
         var world = await azurite.WithPoolAsync();
@@ -158,6 +161,7 @@ public class WakeUpTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Work_that_is_only_slow_is_never_cut_off_at_the_outage_limit()
     {
         var world = await azurite.WithPoolAsync();

@@ -15,6 +15,7 @@ public class WhatIfTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [InlineData("--sites -", "sites import -", "id,capacity,reliability,unitCost\ne,5,0.999,3", 0)]
     [InlineData("--domains -", "domains import -", "id,reliability\nwest,0.99\neast,0.99", 0)]
     [InlineData("--downtime-factor 20", "sites import -", "id,reliability\na,0.98\nb,0.98\nc,0.98\nd,0.98", 0)]
+    [Trait("Speed", "Slow")]
     public async Task It_changes_nothing_and_foretells_what_the_command_does_in_a_full_pool_with_an_outage(
         string supposed,
         string command,
@@ -98,6 +99,7 @@ public class WhatIfTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_request_names_the_chains_that_it_would_preempt_and_needs_no_key()
     {
         var world = await azurite.WithCustomersAsync(Sites);

@@ -88,6 +88,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task The_timer_stores_its_run_and_touches_no_pool()
     {
         var world = await azurite.WithPoolAsync();
@@ -108,6 +109,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_regression_is_stored_and_fails_the_invocation()
     {
         var runs = new StoredRuns(azurite.Empty().Storage);
@@ -122,6 +124,7 @@ public class WorkerTests(AzuriteFixture azurite, ITestOutputHelper output) : ICl
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task Logs_traces_and_metrics_go_to_the_collector_that_a_setting_names()
     {
         var world = await azurite.WithPoolAsync();

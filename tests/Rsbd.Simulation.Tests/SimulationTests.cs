@@ -37,6 +37,7 @@ public class SimulationTests(ITestOutputHelper output)
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_seed_always_gives_the_same_month()
     {
         var stories = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => Task.Run(() => Month.Play(2, new()).All.ToList())));

@@ -8,6 +8,7 @@ namespace Rsbd.Simulation.Tests;
 public class SmallPoolTests(ITestOutputHelper output)
 {
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task No_chain_goes_without_room_that_it_could_take_and_none_is_stopped_where_backups_would_do()
     {
         var tally = new Tally();
