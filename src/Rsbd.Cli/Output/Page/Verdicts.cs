@@ -111,6 +111,7 @@ internal static class Verdicts
                 Tone.Unsure,
                 $"At most {Words.Share(gateways[0].Used)}, but {Words.Count(missed, "chain")} behind"
             ),
+            _ when gateways[0].Used == 0 => (Tone.Good, "None, and every promise is kept"),
             _ => (Tone.Good, $"At most {Words.Share(gateways[0].Used)}, and every promise is kept"),
         };
         return Verdict(
