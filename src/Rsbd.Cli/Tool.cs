@@ -33,6 +33,7 @@ internal static class Tool
             return ExitCodes.BadInput;
         }
 
+        terminal = terminal with { CompleteAdvice = PoolAdvice.For(parsed) };
         try
         {
             var invocation = new ToolInvocation(terminal)

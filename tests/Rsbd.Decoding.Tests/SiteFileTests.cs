@@ -170,12 +170,12 @@ public class SiteFileTests
     {
         var file = SiteFile.Parse(
             File(
-                "id,capacity,reliability,unitCost,State,Status\na,1,0.9,1,VIC,Down\nb,1,0.9,1,VIC,draining\nc,1,0.9,1,VIC,Active\n"
+                "id,capacity,reliability,unitCost,State,Status\na,1,0.9,1,VIC,Down\nb,1,0.9,1,VIC,draining\nc,1,0.9,1,VIC,Active\nd,1,0.9,1,VIC,Spare\n"
             )
         );
 
-        Assert.Equal([SiteState.Down, SiteState.Draining, SiteState.Up], file.Sites.Select(site => site.State));
-        Assert.Matches("not used: 'State'.*status is 'Active' will be up", string.Join(' ', file.Notes));
+        Assert.Equal([SiteState.Down, SiteState.Draining, SiteState.Up, SiteState.Up], file.Sites.Select(site => site.State));
+        Assert.Matches("not used: 'State'.*status is 'Spare' will be up", string.Join(' ', file.Notes));
     }
 
     [Fact]

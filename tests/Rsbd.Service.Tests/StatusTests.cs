@@ -123,6 +123,46 @@ public class StatusTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.DoesNotContain(advice, await world.RunAsync("domains import -", "id,reliability\nwest,0.999"));
     }
 
+    [Fact]
+    public async Task Advice_names_the_pool_wherever_its_command_takes_one()
+    {
+        var world = await azurite.WithCustomersAsync(Sites);
+        await world.RunAsync("sites import - --pool east", "id,capacity,reliability,unitCost\na,1,0.9,1");
+
+        var said = await world.RunAsync("gateways set health --priority 5 --pool east");
+
+        Assert.Contains("'rsbd pool set --preemption on --pool east'", said);
+        Assert.Contains("'rsbd vnfs list --pool east'", await world.RunAsync("vnfs remove x --pool east", code: 2));
+        Assert.Contains("'rsbd pool list' shows", await world.RunAsync("status --pool west", code: 2));
+        Assert.Contains("'rsbd vnfs list'", await world.RunAsync("vnfs remove x", code: 2));
+    }
+
+    [Fact]
+    public async Task A_reason_says_when_the_sites_that_it_calls_draining_were_reported_down()
+    {
+        var world = await azurite.WithSitesAsync(Sites);
+        await world.PlaceAllAsync(Chain("x", 0.99, "y"));
+        await world.ReportAsync("a", "down");
+        await world.SetAsync("b", SiteState.Down);
+
+        Assert.Contains("reported down, or were recovering, are counted as draining", await world.RunAsync("placements show x"));
+    }
+
+    [Fact]
+    public async Task Many_answers_are_counted_and_share_the_line_of_a_common_remark()
+    {
+        var world = await azurite.WithPoolAsync(new Site("a", 1000m, 0.9999, 1));
+        var requests = Enumerable.Range(0, 12).Select(i => $$"""{"id":"r{{i}}","reliability":7,"vnfs":[]}""");
+        await world.PlaceAllAsync([.. Enumerable.Range(0, 12).Select(i => Chain($"c{i}", 0.99))]);
+        await world.RunAsync("sites set a --state down");
+
+        var answers = await world.RunAsync("submit - --wait", string.Join('\n', requests), code: 2);
+        var listed = ToolRuns.Lines(await world.RunAsync("placements list"));
+
+        Assert.Contains("12 answers: 12 invalid.", answers);
+        Assert.Contains("and 9 more", Assert.Single(listed, line => line.Contains("It is stopped", StringComparison.Ordinal)));
+    }
+
     private async Task<World> InTroubleAsync()
     {
         var world = await azurite.WithCustomersAsync(Sites);

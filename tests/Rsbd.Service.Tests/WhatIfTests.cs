@@ -78,7 +78,7 @@ public class WhatIfTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             domains.Select(line => $"{line["domain"]} {line["hurt"]} {line["degraded"]} {line["stopped"]}")
         );
         Assert.StartsWith("After all repairs, of 3 chains: 1 stopped.", text, StringComparison.Ordinal);
-        Assert.Contains("bound, stopped: It is stopped, with no instance of 'f0'", text);
+        Assert.Contains("bound, stopped: It has no instance of 'f0'", text);
     }
 
     [Fact]

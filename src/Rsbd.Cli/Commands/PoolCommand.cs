@@ -129,7 +129,7 @@ internal static class PoolCommand
         if (chains.Count > 0 && !(await context.Admin.Inventory.SnapshotAsync(pool, context.Cancel)).Pool.Settings.IsSilent)
         {
             throw new BadInputException(
-                $"The pool '{pool}' serves {Words.Count(chains.Count, "chain")}, so it stays. To give them all up and tell no gateway, first run 'rsbd pool set --news off' on it."
+                $"The pool '{pool}' serves {Words.Count(chains.Count, "chain")}, so it stays. To give them all up and tell no gateway, first run 'rsbd pool set --news off --pool {pool}'."
             );
         }
 

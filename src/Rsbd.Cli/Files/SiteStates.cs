@@ -31,14 +31,15 @@ internal sealed partial class SiteStates
         where rows.Count > 0
         select $"A state is up, draining or down. New sites whose {column} is {Names.Quoted(rows.Select(row => row[column]!).Distinct())} will be up, "
             + $"and take chains: {Names.Quoted(rows.Select(row => row[RowReader.Id]!))}. To leave them out, delete their rows or start those with #, "
-            + $"or make their {column} down.";
+            + $"or make their {column} down. Once they are imported, 'rsbd sites remove' takes them out.";
 
     private static SiteState? StateOf(string? text) => Values.TryChoose<SiteState>(text ?? "");
 
     /// <summary>Any status but a good one is. A state is only where it is a known bad one, or stands among ours.</summary>
     private bool IsInDoubt(string column, string text) =>
         StateOf(text) is null
-        && (column == _column || OutOfService().IsMatch(text) || (column == "status" && !InService().IsMatch(text)));
+        && !InService().IsMatch(text)
+        && (column == _column || column == "status" || OutOfService().IsMatch(text));
 
     [GeneratedRegex(
         @"^(active|online|ok|live|enabled|running|ready|operational|production|in[ -]?(service|use))\z",

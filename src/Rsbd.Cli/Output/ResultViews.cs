@@ -8,6 +8,9 @@ namespace Rsbd.Cli.Output;
 /// <summary>Results and placements, for people or for programs.</summary>
 internal static class ResultViews
 {
+    /// <summary>More than these are counted, and those with the same remark share its line.</summary>
+    private const int FewAnswers = 10;
+
     private static readonly string[] Headers = ["Id", "Status", "Cost", "Reliability", "Instances"];
 
     /// <summary>Shows the answers to a command's own requests.</summary>
@@ -16,6 +19,8 @@ internal static class ResultViews
     public static int Answers(this Terminal terminal, IReadOnlyList<(Request? Request, Result Result)> answers)
     {
         terminal.Results([.. answers.Select(answer => answer.Result)]);
+        var counts = answers.CountBy(answer => answer.Result.Status).Select(kind => $"{kind.Value:N0} {Words.Of(kind.Key)}");
+        terminal.Say(answers.Count > FewAnswers ? $"{Words.Count(answers.Count, "answer")}: {string.Join(", ", counts)}." : null);
         terminal.Note(answers.Select(answer => answer.Request).OfType<Request>().SelectMany(IgnoredLimits.Of));
         return answers
             .Select(answer => ExitCodes.Of(answer.Request?.Action, answer.Result.Status))
@@ -127,20 +132,33 @@ internal static class ResultViews
 
     private static void Remarks(this Terminal terminal, IReadOnlyList<Result> results)
     {
-        foreach (var result in results)
-        {
-            var who = result.Id is null ? "" : $"{result.Id}: ";
+        var remarks = results.SelectMany(result => RemarksOn(result).Select(text => (result.Id, Text: text))).ToList();
+        var shared = remarks.ToLookup(remark => remark.Text, remark => remark.Id);
+        bool IsCommon(string text) => shared[text].Count() > FewAnswers;
 
-            // A warning may say that nothing was done, and so that the reason is an earlier request's.
-            terminal.Say((result.Warnings ?? []).Select(warning => $"{who}warning: {warning}"));
-            terminal.Say(result.Reason is { } reason ? $"{who}{reason.Code}: {reason.Message}" : null);
-            terminal.Say(
-                result.Held?.Max(held => held.Until) is { } until
-                    ? $"{who}the old instances run until {until:u}, or longer if the new ones' sites are reported down"
-                    : null
-            );
-            terminal.Say(result.ExpiresAt is { } expiry ? $"{who}the lease runs until {expiry:u}" : null);
-        }
+        terminal.Say(
+            remarks
+                .Where(remark => !IsCommon(remark.Text))
+                .Select(remark => remark.Id is null ? remark.Text : $"{remark.Id}: {remark.Text}")
+        );
+        terminal.Say(
+            shared.Where(ids => IsCommon(ids.Key)).Select(ids => $"{Names.Quoted(ids.Select(id => id ?? ""))}: {ids.Key}")
+        );
+    }
+
+    private static IEnumerable<string> RemarksOn(Result result)
+    {
+        // A warning may say that nothing was done, and so that the reason is an earlier request's.
+        string?[] remarks =
+        [
+            .. (result.Warnings ?? []).Select(warning => $"warning: {warning}"),
+            result.Reason is { } reason ? $"{reason.Code}: {reason.Message}" : null,
+            result.Held?.Max(held => held.Until) is { } until
+                ? $"the old instances run until {until:u}, or longer if the new ones' sites are reported down"
+                : null,
+            result.ExpiresAt is { } expiry ? $"the lease runs until {expiry:u}" : null,
+        ];
+        return remarks.OfType<string>();
     }
 
     private static string?[] Cells(Result result)

@@ -51,7 +51,7 @@ internal static class StatusViews
         ?? (
             status.IsWell && status.ClosedSites.Count == 0 && backlog == new Backlog(0, 0)
                 ? $"All is well in the pool '{status.Pool.Name}': {Words.Count(status.Health.Counts.Chains, "chain")}, none below its target."
-                : $"The pool '{status.Pool.Name}' has {Words.Count(status.Health.Counts.Chains, "chain")}, none known to be below its target."
+                : $"The pool '{status.Pool.Name}' has {Words.Count(status.Health.Counts.Chains, "chain")}, none {(status.IsWell ? "" : "known to be ")}below its target."
         );
 
     /// <summary>As in "60 sites: 6 down, 1 reported down".</summary>
@@ -91,11 +91,11 @@ internal static class StatusViews
             (backlog.DamagedRows > 0, "audit", $"how to mend {Words.Count(backlog.DamagedRows, "damaged row")}"),
             (worst is not null && status.AreRepairsDue, "audit --repair", "makes the repairs that are due, if the app does not"),
             (
-                worst is not null,
+                worst is { Trouble: not Trouble.Waiting },
                 $"placements show {Words.Argument(worst?.Id ?? "")}",
                 "why the worst chain stays so, and what would help"
             ),
-            (worst is not null, "whatif --sites FILE", "what new or larger sites would restore"),
+            (worst is not null, "whatif --sites FILE", "whether new or larger sites would help"),
             (
                 backlog.KeptRequests > 0,
                 "poison list",
@@ -106,6 +106,7 @@ internal static class StatusViews
                 $"whatif {string.Join(' ', status.Pool.Suspects.Order(StringComparer.Ordinal).Take(10).Select(site => $"--lose {Words.Argument(site)}"))}",
                 "what the end of the grace would do"
             ),
+            (status.Resources.Any(use => use.FullSites > 0), "gateways list", "who uses the room"),
             (
                 status.IsWell && status.Pool.DomainsWithSites().Count > 0,
                 "whatif --each-domain",

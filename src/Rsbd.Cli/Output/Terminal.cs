@@ -17,6 +17,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
     /// <summary>Whether long lists are shown whole.</summary>
     public bool ListsAll { get; init; }
 
+    /// <summary>Completes the commands that a sentence suggests.</summary>
+    public Func<string, string> CompleteAdvice { get; init; } = line => line;
+
     /// <summary>Null where the output goes to a file or a pipe.</summary>
     public int? ScreenWidth { get; init; } = new AnsiConsoleOutput(Out) is { IsTerminal: true } screen ? screen.Width : null;
 
@@ -150,7 +153,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
     /// <summary>On a screen, a long line is broken between words. A word that is too long, such as an address, stays whole.</summary>
     private void Write(TextWriter writer, string line)
     {
-        var text = Names.Printable(line);
+        var text = Names.Printable(CompleteAdvice(line));
         if (text.Length > ScreenWidth && text.Split(' ').All(word => word.Length < ScreenWidth))
         {
             ConsoleFor(writer).WriteLine(text);

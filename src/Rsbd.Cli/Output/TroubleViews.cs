@@ -34,7 +34,8 @@ internal static class TroubleViews
 
     /// <param name="isOld">It was in as much trouble before some change.</param>
     public static string Line(TroubledChain chain, bool isBrief = false, bool isOld = false) =>
-        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld ? " already" : "")}: {Why(chain, isBrief)}";
+        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld ? " already" : "")}: "
+        + Why(chain, isBrief).Replace("It is stopped, with no", "It has no", StringComparison.Ordinal);
 
     /// <summary>As in "health 2, retail 5".</summary>
     public static string Whose(PoolHealth health) =>

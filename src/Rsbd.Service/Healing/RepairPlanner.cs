@@ -174,11 +174,13 @@ internal sealed class RepairPlanner
         Instances[] borrowed = [.. _remains.LeastWantedFirst(counted.Within(_remains.Live.Minus(_remains.Home)))];
         if (borrowed.Length > 0)
         {
-            counted = counted.Trimmed(borrowed, left =>
-                _remains.Judge(left.Where(entry => !_pool.IsInDoubt(entry.Site))).MeetsTarget
+            counted = counted.Trimmed(
+                borrowed,
+                left => _remains.Judge(left.Where(entry => !_pool.IsInDoubt(entry.Site))).MeetsTarget
             );
-            needed = counted.Trimmed(_remains.LeastWantedFirst(counted.Minus(plan.Instances.Minus(borrowed))), left =>
-                _remains.Judge(left).MeetsTarget
+            needed = counted.Trimmed(
+                _remains.LeastWantedFirst(counted.Minus(plan.Instances.Minus(borrowed))),
+                left => _remains.Judge(left).MeetsTarget
             );
             plan = _remains.Judge(counted);
         }
@@ -224,6 +226,17 @@ internal sealed class RepairPlanner
                     _search.LastFailure
                 );
             }
+        }
+
+        if (
+            reason.RuledOut is { Draining: > 0 } ruledOut
+            && ruledOut.Draining > _pool.Sites.Count(site => site.State == SiteState.Draining)
+        )
+        {
+            reason = reason with
+            {
+                Message = $"{reason.Message} Sites that were reported down, or were recovering, are counted as draining.",
+            };
         }
 
         var plan = _remains.Judge(counted);
