@@ -11,17 +11,20 @@ namespace Rsbd.Cli.Commands;
 /// </summary>
 internal static partial class PoolAdvice
 {
-    public static Func<string, string> For(ParseResult parsed) =>
-        parsed.GetResult(CommonOptions.Pool)?.GetValueOrDefault<string>() is { } pool and not Request.DefaultPool
-            ? line =>
-                Suggestion().Replace(line, found => LacksPool(found.Value) ? found.Value + Words.PoolOption(pool) : found.Value)
-            : line => line;
+    public static Func<string, string> For(ParseResult parsed)
+    {
+        var option = Words.PoolOption(parsed.GetResult(CommonOptions.Pool)?.GetValueOrDefault<string>() ?? Request.DefaultPool);
+        string Completed(Match found) =>
+            LacksPool(found.Value, parsed.RootCommandResult.Command) ? found.Value + option : found.Value;
 
-    private static bool LacksPool(string suggestion)
+        return line => Suggestion().Replace(line, Completed);
+    }
+
+    private static bool LacksPool(string suggestion, Command root)
     {
         var words = suggestion.Split(' ')[1..];
-        var command = words.Aggregate<string, Command>(
-            Tool.Root,
+        var command = words.Aggregate(
+            root,
             (parent, word) => parent.Subcommands.FirstOrDefault(child => child.Name == word) ?? parent
         );
 
