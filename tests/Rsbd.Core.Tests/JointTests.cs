@@ -10,6 +10,7 @@ public class JointTests
     [InlineData(1200, 4, 3, Features.Domains)]
     [InlineData(1500, 5, 3, Features.All)]
     [InlineData(600, 4, 3, Features.Domains | Features.SiteLimits)]
+    [Trait("Speed", "Slow")]
     public void Joint_matches_brute_force_and_does_all_that_exact_does(int seeds, int maxSites, int maxVnfs, Features features)
     {
         var better = 0;

@@ -16,10 +16,12 @@ public class ProofTests
 
     [Theory]
     [MemberData(nameof(Families))]
+    [Trait("Speed", "Slow")]
     public void Joint_proves_the_optimum(Family family) => AssertProvesOptimum(family, Algorithm.Joint);
 
     [Theory]
     [MemberData(nameof(Families))]
+    [Trait("Speed", "Slow")]
     public void The_search_by_the_product_gets_from_the_second_best_plan_to_the_best(Family family) =>
         SolvedProblem.ForEach(family, Algorithm.Exact, solved =>
         {

@@ -67,6 +67,7 @@ public class RebalanceTests
     [InlineData(1, 3)]
     [InlineData(1, int.MaxValue)]
     [InlineData(50, int.MaxValue)]
+    [Trait("Speed", "Slow")]
     public void With_a_handover_each_rounds_new_instances_fit_beside_the_old(int mostRounds, int maxMoves)
     {
         var moves = 0;
@@ -114,6 +115,7 @@ public class RebalanceTests
 
     /// <summary>Each chain needs one instance, so the best pool is found by trying every site for each.</summary>
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_bound_is_true_and_a_small_pool_nearly_always_reaches_its_optimum()
     {
         var reached = 0;

@@ -20,6 +20,7 @@ public class SuiteTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void The_report_is_one_page_of_15_panels_that_loads_nothing()
     {
         var files = Report.Files(Whole.Value);

@@ -134,6 +134,7 @@ public sealed class BackupTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_file_that_is_cut_or_altered_anywhere_restores_nothing()
     {
         await BackedUpAsync();
@@ -160,6 +161,7 @@ public sealed class BackupTests(AzuriteFixture azurite) : IClassFixture<AzuriteF
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_restore_that_is_interrupted_is_never_served_or_mended_and_can_be_run_again_or_removed()
     {
         var (source, _) = await BackedUpAsync();

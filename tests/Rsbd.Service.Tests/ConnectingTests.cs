@@ -68,6 +68,7 @@ public sealed class ConnectingTests(AzuriteFixture azurite) : IClassFixture<Azur
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_headless_Service_never_takes_the_released_name_and_a_later_VNFs_subdomain_follows_its_own()
     {
         const string Headless = "{kind: Service, metadata: {name: peers}, spec: {clusterIP: None, selector: {app: db}}}\n---\n";

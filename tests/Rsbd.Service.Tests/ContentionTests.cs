@@ -50,6 +50,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_conflict_in_a_pool_of_3000_sites_reads_one_row()
     {
         var world = await azurite.WithPoolAsync(Traffic.Sites(3000, 5000));
@@ -68,6 +69,7 @@ public class ContentionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_host_that_fell_behind_the_heads_recent_changes_still_catches_up()
     {
         var world = await azurite.WithPoolAsync([

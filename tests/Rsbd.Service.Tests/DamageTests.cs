@@ -141,6 +141,7 @@ public class DamageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     [Theory]
     [InlineData("d-", "leased")]
     [InlineData("w-", "waiting")]
+    [Trait("Speed", "Slow")]
     public async Task A_missing_index_row_is_named_and_blocks_no_release(string prefix, string id)
     {
         var world = await PoolWithEveryKindOfRowAsync();

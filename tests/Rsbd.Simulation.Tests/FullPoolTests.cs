@@ -10,6 +10,7 @@ public class FullPoolTests(ITestOutputHelper output)
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Speed", "Slow")]
     public async Task Once_every_outage_has_ended_no_chain_that_kept_its_plan_is_degraded(bool isRefilled)
     {
         var tally = new Tally();
