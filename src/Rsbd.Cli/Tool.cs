@@ -33,7 +33,11 @@ internal static class Tool
             return ExitCodes.BadInput;
         }
 
-        terminal = terminal with { CompleteAdvice = PoolAdvice.For(parsed) };
+        terminal = terminal with
+        {
+            Pool = parsed.GetResult(CommonOptions.Pool)?.GetValueOrDefault<string>() ?? Request.DefaultPool,
+            CompleteAdvice = (line, pool) => PoolAdvice.Completed(line, pool, parsed.RootCommandResult.Command),
+        };
         try
         {
             var invocation = new ToolInvocation(terminal)

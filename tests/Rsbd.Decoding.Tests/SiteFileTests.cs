@@ -72,6 +72,17 @@ public class SiteFileTests
             }
         );
 
+    [Theory]
+    [InlineData("17", true)]
+    [InlineData("a17", false)]
+    public void Ids_that_are_numbers_beside_a_column_of_names_are_pointed_out(string id, bool isNoted)
+    {
+        var file = SiteFile.Parse(File($"ID,Name,capacity,reliability,unitCost\n{id},Depot,1,0.9,1\n"));
+
+        Assert.Equal(id, Assert.Single(file.Sites).Id);
+        Assert.Equal(isNoted, file.Notes.Any(note => note.Contains("To call them by 'Name'", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public void A_western_code_page_is_read_and_said_to_be()
     {

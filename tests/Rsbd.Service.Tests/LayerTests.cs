@@ -17,7 +17,8 @@ public class LayerTests
         ["Rsbd.Evaluation"] = "Csv Contenders Scenarios Verdicts SuiteOptions SuiteResult Suite Reporting",
         ["Rsbd.Service"] =
             "Messages Diagnostics Decoding Settings Storage Deciding Healing Preempting History Statements Format Ledger Delivery Repairs Reports Rebalancing Upkeep Requests Mending Backups Memory PlacementService",
-        ["Rsbd.Operations"] = "Imports Editing Health Outages Auditing WhatIfs Learning StorageArgument StorageClock AdminClient",
+        ["Rsbd.Operations"] =
+            "DomainLookups Imports Editing Health Outages Auditing WhatIfs Learning StorageArgument StorageClock AdminClient",
         ["Rsbd.Functions"] = "Schedules Evaluating EvaluationFunction PlacementFunctions StorageSetup TelemetrySetup Services",
         ["Rsbd.Cli"] = "Embedded ExitCodes Files Kubernetes Gateway Hosting Output Commands Tool",
     };

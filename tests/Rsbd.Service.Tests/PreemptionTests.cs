@@ -89,7 +89,7 @@ public class PreemptionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
             (dryRun.Status, dryRun.Preemption)
         );
         Assert.Equal(("accepted b", "degraded"), (await world.WhereAsync("health-1"), await world.WhereAsync("ads-large")));
-        Assert.Contains("It is stopped, with no instance of 'f0'", await world.WarningsAsync("ads-large"));
+        Assert.Contains("No instance of 'f0' runs, so it is stopped", await world.WarningsAsync("ads-large"));
     }
 
     [Theory]

@@ -1,3 +1,4 @@
+using Rsbd.Cli.Output;
 using static Rsbd.Service.Tests.Support.Chains;
 
 namespace Rsbd.Service.Tests;
@@ -138,14 +139,33 @@ public class StatusTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
     }
 
     [Fact]
-    public async Task A_reason_says_when_the_sites_that_it_calls_draining_were_reported_down()
+    public void Advice_in_an_answer_names_the_pool_of_its_request()
+    {
+        var said = new StringWriter();
+        var terminal = new Terminal(said, said, () => Stream.Null)
+        {
+            Pool = "west",
+            CompleteAdvice = (line, pool) => $"{line} in {pool}",
+        };
+        var refusal = Result.Refusing(World.Place("x"), ReasonCodes.BadRequest, "advice");
+
+        terminal.Results([refusal with { Pool = "east" }, refusal with { Id = "y", Pool = null }]);
+
+        Assert.Matches("(?s)x: .*advice in east.*y: .*advice in west", said.ToString());
+    }
+
+    [Fact]
+    public async Task A_reason_does_not_call_a_site_draining_that_is_reported_down()
     {
         var world = await azurite.WithSitesAsync(Sites);
         await world.PlaceAllAsync(Chain("x", 0.99, "y"));
         await world.ReportAsync("a", "down");
         await world.SetAsync("b", SiteState.Down);
 
-        Assert.Contains("reported down, or were recovering, are counted as draining", await world.RunAsync("placements show x"));
+        var reason = (await world.ShowAsync("x")).Text("reason message");
+
+        Assert.Contains("1 is down, 1 is reported down or recovering", reason);
+        Assert.DoesNotContain("is draining", reason);
     }
 
     [Fact]
@@ -160,7 +180,7 @@ public class StatusTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         var listed = ToolRuns.Lines(await world.RunAsync("placements list"));
 
         Assert.Contains("12 answers: 12 invalid.", answers);
-        Assert.Contains("and 9 more", Assert.Single(listed, line => line.Contains("It is stopped", StringComparison.Ordinal)));
+        Assert.Contains("and 9 more", Assert.Single(listed, line => line.Contains("it is stopped", StringComparison.Ordinal)));
     }
 
     private async Task<World> InTroubleAsync()

@@ -78,7 +78,20 @@ public class WhatIfTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
             domains.Select(line => $"{line["domain"]} {line["hurt"]} {line["degraded"]} {line["stopped"]}")
         );
         Assert.StartsWith("After all repairs, of 3 chains: 1 stopped.", text, StringComparison.Ordinal);
-        Assert.Contains("bound, stopped: It has no instance of 'f0'", text);
+        Assert.Contains("bound, stopped: No instance of 'f0' runs", text);
+    }
+
+    [Fact]
+    public async Task What_is_broken_already_does_not_count_against_a_domain()
+    {
+        var world = await azurite.WithSitesAsync(Sites);
+        await world.PlaceAllAsync(Chain("free", 0.99), Chain("bound", 0.99, "y"));
+        await world.RunAsync("sites set b --state down");
+
+        var text = await world.RunAsync("whatif --each-domain", code: 1);
+
+        Assert.StartsWith("The loss of any one of the 4 fault domains breaks nothing more", text, StringComparison.Ordinal);
+        Assert.Contains("wrong already: 1 stopped", text);
     }
 
     [Fact]
@@ -112,7 +125,7 @@ public class WhatIfTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
 
         Assert.Equal(["planned", "rejected"], lines.Take(2).Select(line => (string?)line["status"]));
         Assert.Equal("ads-1", (string?)Assert.Single(lines[0]["preempts"]!.AsArray())!["id"]);
-        Assert.Equal((3, 1), ((int)lines[^1]["chains"]!, (int)lines[^1]["stopped"]!));
+        Assert.Equal((3, 1, 1), ((int)lines[^1]["chains"]!, (int)lines[^1]["hurt"]!, (int)lines[^1]["stopped"]!));
         Assert.Equal("accepted a", await world.WhereAsync("ads-1"));
     }
 

@@ -146,7 +146,7 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
 
         var page = await ReportCommand.WriteAsync(
             admin,
-            Pool,
+            await admin.Images.ReadAsync(Pool, cancel),
             Path.Combine(folder, "pool.html"),
             ReportCommand.UsualTime,
             cancel

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Rsbd.Cli.Output;
+using Rsbd.Operations;
 
 namespace Rsbd.Cli.Commands;
 
@@ -13,7 +14,7 @@ internal static class PlacementsCommand
         {
             new ToolCommand("list", "List the placements that are live.", "rsbd placements list --all") { All }
                 .OnPool()
-                .Shows(ListAsync),
+                .Does(ListAsync),
             new ToolCommand("show", "Show one placement.", "rsbd placements show cam-17") { Id }
                 .OnPool()
                 .Does(ShowAsync),
@@ -23,6 +24,8 @@ internal static class PlacementsCommand
     {
         var placements = await context.Admin.Placements.ListAsync(context.Pool, context.Get(All), context.Cancel);
         var pool = (await context.Admin.Inventory.SnapshotAsync(context.Pool, context.Cancel)).Pool;
+        var health = new PoolHealth(pool, placements.FindAll(placement => placement.IsLive));
+        context.Terminal.Say(TroubleViews.Lead(pool.Name, health.Counts));
         context.Terminal.Placements(placements.ConvertAll(pool.Repriced), pool.Name, "No placements.");
     }
 

@@ -1,24 +1,18 @@
 using System.CommandLine;
 using System.Text.RegularExpressions;
 using Rsbd.Cli.Output;
-using Rsbd.Service.Messages;
 
 namespace Rsbd.Cli.Commands;
 
 /// <summary>
-/// Adds a run's <c>--pool</c> to the commands that its messages suggest, so that pasting one cannot change the default pool.
-/// It is done to the finished text, since many messages come from the service or from storage.
+/// Adds <c>--pool</c> to the commands that a sentence has in quotes, so that pasting one cannot change the default pool. It is done to
+/// the finished text, since many sentences come from the service or from storage. A command that stands without quotes is whole already.
 /// </summary>
 internal static partial class PoolAdvice
 {
-    public static Func<string, string> For(ParseResult parsed)
-    {
-        var option = Words.PoolOption(parsed.GetResult(CommonOptions.Pool)?.GetValueOrDefault<string>() ?? Request.DefaultPool);
-        string Completed(Match found) =>
-            LacksPool(found.Value, parsed.RootCommandResult.Command) ? found.Value + option : found.Value;
-
-        return line => Suggestion().Replace(line, Completed);
-    }
+    /// <param name="root">The tool, whose commands say which of them take a pool.</param>
+    public static string Completed(string line, string pool, Command root) =>
+        Suggestion().Replace(line, found => LacksPool(found.Value, root) ? found.Value + Words.PoolOption(pool) : found.Value);
 
     private static bool LacksPool(string suggestion, Command root)
     {
@@ -33,7 +27,6 @@ internal static partial class PoolAdvice
         return command.Options.Contains(CommonOptions.Pool) && !namesItsOwn && !words.Any(word => word is "--pool" or "--help");
     }
 
-    /// <summary>A command in quotes, or one that ends a line.</summary>
-    [GeneratedRegex("(?<=')rsbd [^']+(?=')|(?<=: )rsbd [^']+$")]
+    [GeneratedRegex("(?<=')rsbd [^']+(?=')")]
     private static partial Regex Suggestion();
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rsbd.Cli.Files;
 using Rsbd.Cli.Output;
 using Rsbd.Operations;
+using Rsbd.Service.Memory;
 
 namespace Rsbd.Cli.Commands;
 
@@ -42,13 +43,12 @@ internal static class ReportCommand
     /// <returns>Its full path.</returns>
     public static async Task<string> WriteAsync(
         AdminClient admin,
-        string pool,
+        PoolImage image,
         string path,
         TimeSpan allowed,
         CancellationToken cancel
     )
     {
-        var image = await admin.Images.ReadAsync(pool, cancel);
         var facts = new PageFacts(image, new(image), admin.Images.Now);
         UserPaths.Write(path, new PoolPage(facts).Render());
         return UserPaths.Write(path, new PoolPage(await new SlowParts(admin, facts).AddAsync(allowed, cancel)).Render());
@@ -58,8 +58,12 @@ internal static class ReportCommand
     {
         var target = Directory.Exists(context.Get(Out)) ? Path.Combine(context.Get(Out)!, UsualName) : context.Get(Out)!;
         var allowed = context.Whole(Seconds, 0, 86_400) is { } seconds ? TimeSpan.FromSeconds(seconds) : UsualTime;
-        await context.LeadAsync();
-        var path = await WriteAsync(context.Admin, context.Pool, target, allowed, context.Cancel);
+        var image = await context.Admin.Images.ReadAsync(context.Pool, context.Cancel);
+        context.Terminal.Say(TroubleViews.Lead(context.Pool, new PoolHealth(image.Pool, image.Live).Counts));
+        context.Terminal.Note(
+            File.Exists(target) && !context.Has(Out) ? [$"This replaces {target}. --out gives a page another name."] : []
+        );
+        var path = await WriteAsync(context.Admin, image, target, allowed, context.Cancel);
         context.Terminal.Record(new { Report = path });
         context.Terminal.Say($"Wrote {path}");
     }

@@ -71,7 +71,7 @@ internal static class StatementCommand
         context.Terminal.Note(StatementViews.Notes(statement, from, failover));
     }
 
-    private static (DateTime From, DateTime To) PeriodOf(CommandContext context)
+    private static Period PeriodOf(CommandContext context)
     {
         var (from, to) = TimeOptions.Read(context);
         var month = TimeOptions.MonthOf(context);
@@ -80,10 +80,8 @@ internal static class StatementCommand
             throw new BadInputException("Give either --month, or --from and --to.");
         }
 
-        var now = DateTime.UtcNow;
-        month ??= now.Date.AddDays(1 - now.Day);
         return (from ?? to) is null
-            ? (month.Value, month.Value.AddMonths(1))
-            : (from ?? DateTime.UnixEpoch, to ?? DateTime.MaxValue);
+            ? Period.MonthOf(month ?? DateTime.UtcNow)
+            : new(from ?? DateTime.UnixEpoch, to ?? DateTime.MaxValue);
     }
 }

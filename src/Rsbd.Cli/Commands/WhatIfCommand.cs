@@ -121,11 +121,16 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
         }
 
         var trials = new List<RequestTrial>();
-        async Task TryAllAsync(Action<double> progress)
+        async Task TryAllAsync(Action noteHurt, Action<double> progress)
         {
             foreach (var (request, refusal) in entries)
             {
                 trials.Add(request is null ? new(null, refusal!.ToResult(), []) : Try(request));
+                if (trials[^1].Displaced.Count > 0)
+                {
+                    noteHurt();
+                }
+
                 await copy.RepairAsync(context.Cancel);
                 progress((double)trials.Count / entries.Count);
             }
@@ -133,7 +138,7 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
 
         var forecast = await Terminal.WithProgressIfLongAsync(
             "Trying the requests",
-            progress => Forecast.OfAsync(copy, scenario, context.Cancel, then: () => TryAllAsync(progress))
+            progress => Forecast.OfAsync(copy, scenario, context.Cancel, then: noteHurt => TryAllAsync(noteHurt, progress))
         );
         var code = Terminal.Trials(trials);
         Terminal.Forecast(forecast);

@@ -52,6 +52,7 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
             reader.BadPositions is [var first, ..] bad
                 ? $"Positions that cannot be read were left out, on {bad.Count} of the lines, so those sites keep any position that they had. The first is {first}"
                 : null,
+            RowNumbers(sheet),
             HalfPositions(entries),
             SiteEntryReader.HeadersWithIdleUnits(sheet) is [_, ..] headers
                 ? $"The unit in {Names.Quoted(headers)} is not applied: a cell of 4 is 4, and a price is that of 1. If requests write 4Gi or 500m, write the cells so too."
@@ -61,6 +62,13 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
         ];
         return new(entries, [.. notes.OfType<string>()]);
     }
+
+    /// <summary>An inventory's export may have an ID that means nothing outside it, beside the name that monitoring uses.</summary>
+    private static string? RowNumbers(Sheet sheet) =>
+        sheet.Unused.FirstOrDefault(header => SiteEntryReader.SheetSchema.NameOf(header) == RowReader.Id) is { } names
+        && sheet.Rows.TrueForAll(row => row[RowReader.Id]?.All(char.IsAsciiDigit) == true)
+            ? $"The sites' ids are numbers, such as {Names.Excerpt(sheet.Rows[0][RowReader.Id]!)}. To call them by '{Names.Excerpt(names)}' instead, delete the column of numbers."
+            : null;
 
     private static string? HalfPositions(List<SiteEntry> entries) =>
         entries.FindAll(entry => (entry.Latitude?.Value is null) != (entry.Longitude?.Value is null)) is { Count: > 0 } halves

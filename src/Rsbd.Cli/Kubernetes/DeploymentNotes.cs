@@ -40,18 +40,24 @@ internal sealed class DeploymentNotes(
         string?[] notes =
         [
             UnknownAnnotations(),
-            Note(unknownFields, fields =>
-                $"{_name} has {fields}, which Rsbd does not know as a field of a pod. A cluster refuses it if it does not either."
+            Note(
+                unknownFields,
+                fields =>
+                    $"{_name} has {fields}, which Rsbd does not know as a field of a pod. A cluster refuses it if it does not either."
             ),
             .. namespaces == Namespaces.PerChain ? NeedsInOwnNamespace(services) : NeedsAsImported(services),
             _pod.TextAt("runtimeClassName") is null || _pod.At("overhead") is not null
                 ? null
                 : $"If the RuntimeClass of {_name} has an overhead, that is not booked. Leave room for it in the sites' capacity.",
-            Note(LiteralSecrets.InPod(_pod), literals =>
-                $"{_name} seems to hold a literal secret in {literals}, which an export would put in Git. Use a secretKeyRef."
+            Note(
+                LiteralSecrets.InPod(_pod),
+                literals =>
+                    $"{_name} seems to hold a literal secret in {literals}, which an export would put in Git. Use a secretKeyRef."
             ),
-            Note(RulesAgainstSharing(), rules =>
-                $"{_name} has {rules}, which Rsbd does not count. A site with fewer nodes than instances of it, of all chains together, may leave pods pending."
+            Note(
+                RulesAgainstSharing(),
+                rules =>
+                    $"{_name} has {rules}, which Rsbd does not count. A site with fewer nodes than instances of it, of all chains together, may leave pods pending."
             ),
             ReadsChainOnce()
                 ? $"{_name} reads {PodReferences.ChainMap} by a variable or a subPath, so a running pod never sees a repair. Mount the whole ConfigMap."
@@ -111,16 +117,20 @@ internal sealed class DeploymentNotes(
         var inFile = Needs().Intersect(companions.Select(Companions.NameOf));
         return
         [
-            Note(space.Except(Given).Concat(Needs()), needs =>
-                $"Each site must already have what {_name} uses: {needs}."
-                + (
-                    inFile.Any()
-                        ? " With --namespaces per-chain, the ConfigMaps and ServiceAccounts of this file come along instead."
-                        : ""
-                )
+            Note(
+                space.Except(Given).Concat(Needs()),
+                needs =>
+                    $"Each site must already have what {_name} uses: {needs}."
+                    + (
+                        inFile.Any()
+                            ? " With --namespaces per-chain, the ConfigMaps and ServiceAccounts of this file come along instead."
+                            : ""
+                    )
             ),
-            Note(Calls(services).Where(host => services[host.Split('.')[0]]), hosts =>
-                $"{_name} seems to call {hosts}, but each chain's Services get other names. They keep theirs with: rsbd pool set --namespaces per-chain"
+            Note(
+                Calls(services).Where(host => services[host.Split('.')[0]]),
+                hosts =>
+                    $"{_name} seems to call {hosts}, but each chain's Services get other names. They keep theirs with 'rsbd pool set --namespaces per-chain'."
             ),
         ];
     }
@@ -134,18 +144,24 @@ internal sealed class DeploymentNotes(
         return
         [
             Note(isOfCluster[true], needs => $"Each site must already have what {_name} uses: {needs}."),
-            Note(isOfCluster[false], needs =>
-                $"Each chain's namespace must be given what {_name} uses, since it does not come along: {needs}."
+            Note(
+                isOfCluster[false],
+                needs => $"Each chain's namespace must be given what {_name} uses, since it does not come along: {needs}."
             ),
-            Note(calls[false].Where(host => !host.Contains('.')), hosts =>
-                $"{_name} seems to call {hosts}, which no chain's namespace has. Import it with an ExternalName Service of that name."
+            Note(
+                calls[false].Where(host => !host.Contains('.')),
+                hosts =>
+                    $"{_name} seems to call {hosts}, which no chain's namespace has. Import it with an ExternalName Service of that name."
             ),
-            Note(calls[true].Where(host => host.Contains('.')), hosts =>
-                $"{_name} seems to call {hosts}, which is outside its chain's namespace. Use the Service's name alone."
+            Note(
+                calls[true].Where(host => host.Contains('.')),
+                hosts => $"{_name} seems to call {hosts}, which is outside its chain's namespace. Use the Service's name alone."
             ),
             .. companions.Select(map =>
-                Note(LiteralSecrets.InConfigMap(map), keys =>
-                    $"'{Companions.NameOf(map)}' seems to hold a literal secret in {keys}, which an export would put in Git. Use a Secret."
+                Note(
+                    LiteralSecrets.InConfigMap(map),
+                    keys =>
+                        $"'{Companions.NameOf(map)}' seems to hold a literal secret in {keys}, which an export would put in Git. Use a Secret."
                 )
             ),
         ];
@@ -218,11 +234,13 @@ internal sealed class DeploymentNotes(
             strategy.FieldsAt().Any()
             && strategy.TextAt("type") != "Recreate"
             && strategy.TextAt("rollingUpdate", "maxSurge") is not ("0" or "0%");
-        return Note(type.Vnf.Resources.Names.Where(PodRequests.IsExclusive), resources =>
-            surges
-                ? $"{_name} needs {resources}, and its strategy surges, so a new image waits for ever on a site that has none to spare. Remove the strategy, or give it maxSurge: 0."
-                : $"{_name} needs {resources}, so it does not surge: a new image stops each old pod before the new one starts. "
-                    + "To keep the VNF running, roll out site by site: run 'rsbd export DIR --site SITE' and apply it, for one site after another."
+        return Note(
+            type.Vnf.Resources.Names.Where(PodRequests.IsExclusive),
+            resources =>
+                surges
+                    ? $"{_name} needs {resources}, and its strategy surges, so a new image waits for ever on a site that has none to spare. Remove the strategy, or give it maxSurge: 0."
+                    : $"{_name} needs {resources}, so it does not surge: a new image stops each old pod before the new one starts. "
+                        + "To keep the VNF running, roll out site by site: run 'rsbd export DIR --site SITE' and apply it, for one site after another."
         );
     }
 

@@ -45,8 +45,8 @@ internal static class CustomerViews
     public static IEnumerable<string> Use(CustomerEntry entry) =>
         ResourcesOf(entry)
             .Select(resource =>
-                $"{resource} {Customer.Format(resource, Customer.AmountOf(entry.Used, resource))}"
-                + (entry.Terms.Quota?.TryGetValue(resource, out var most) == true ? $" of {Customer.Format(resource, most)}" : "")
+                $"{resource} {Words.Amount(resource, Customer.AmountOf(entry.Used, resource))}"
+                + (entry.Terms.Quota?.TryGetValue(resource, out var most) == true ? $" of {Words.Amount(resource, most)}" : "")
             );
 
     /// <summary>What may keep a gateway's terms from doing what its operator expects.</summary>

@@ -79,20 +79,20 @@ internal static class ForecastViews
     public static void DomainForecasts(this Terminal terminal, List<DomainForecast> domains, string pool)
     {
         domains.ForEach(one => terminal.Record(Totals(one.Forecast, one.Domain, chances: null)));
-        if (domains is not [var worst, ..])
+        if (domains is not [var first, ..])
         {
             terminal.Note(["No site of the pool names a fault domain. Try a single site with --lose."]);
             return;
         }
 
-        var harmful = domains.Count(one => !one.Forecast.After.Counts.AreWell());
+        var harmful = domains.FindAll(one => one.Forecast.LeavesNewTrouble);
+        var all = Words.Count(domains.Count, "fault domain");
+        var wrongNow = TroubleViews.Summary(first.Forecast.Before.Counts);
         terminal.Say(
-            harmful == 0
-                ? $"The pool survives the loss of any one of its {Words.Count(domains.Count, "fault domain")}."
-                : $"Chains stay in trouble after the loss of {harmful:N0} of the {Words.Count(domains.Count, "fault domain")}.",
-            TroubleViews.Summary(worst.Forecast.Before.Counts) is { } now
-                ? $"The counts include what is wrong already: {now}."
-                : null
+            harmful.Count > 0 ? $"Chains stay in trouble after the loss of {harmful.Count:N0} of the {all}."
+                : wrongNow is null ? $"The pool survives the loss of any one of its {all}."
+                : $"The loss of any one of the {all} breaks nothing more for good.",
+            wrongNow is null ? null : $"The table includes what is wrong already: {wrongNow}."
         );
         terminal.Table(
             ["Fault domain", "Stay degraded", "Of those, stopped", "Whose", "Hurt at first", "Cost after"],
@@ -109,7 +109,7 @@ internal static class ForecastViews
             )
         );
         terminal.Say(
-            harmful > 0
+            harmful is [var worst, ..]
                 ? $"For the chains and their reasons: rsbd whatif --lose {Words.Argument(worst.Domain)}{Words.PoolOption(pool)}"
                 : null
         );

@@ -130,7 +130,16 @@ internal static class ResultViews
     private static JsonObject VnfRecord(Placement placement, Vnf vnf, TypeUse? use) =>
         Json.Joined(placement.Status == Status.Rejected && use is not null ? new { vnf.Name } : vnf, new { use?.Type });
 
+    /// <summary>A request may name another pool than its command does.</summary>
     private static void Remarks(this Terminal terminal, IReadOnlyList<Result> results)
+    {
+        foreach (var ofPool in results.GroupBy(result => result.Pool ?? terminal.Pool))
+        {
+            RemarksInPool(terminal with { Pool = ofPool.Key }, ofPool);
+        }
+    }
+
+    private static void RemarksInPool(Terminal terminal, IEnumerable<Result> results)
     {
         var remarks = results.SelectMany(result => RemarksOn(result).Select(text => (result.Id, Text: text))).ToList();
         var shared = remarks.ToLookup(remark => remark.Text, remark => remark.Id);
@@ -141,9 +150,9 @@ internal static class ResultViews
                 .Where(remark => !IsCommon(remark.Text))
                 .Select(remark => remark.Id is null ? remark.Text : $"{remark.Id}: {remark.Text}")
         );
-        terminal.Say(
-            shared.Where(ids => IsCommon(ids.Key)).Select(ids => $"{Names.Quoted(ids.Select(id => id ?? ""))}: {ids.Key}")
-        );
+        var common = shared.Where(ids => IsCommon(ids.Key)).ToList();
+        terminal.Say(common.Select(ids => $"{Names.Quoted(ids.Select(id => id ?? ""))}: {ids.Key}"));
+        terminal.Say(common.Count > 0 ? "--json gives each id with its own reason and warnings." : null);
     }
 
     private static IEnumerable<string> RemarksOn(Result result)

@@ -91,7 +91,7 @@ internal static class StatusViews
             (backlog.DamagedRows > 0, "audit", $"how to mend {Words.Count(backlog.DamagedRows, "damaged row")}"),
             (worst is not null && status.AreRepairsDue, "audit --repair", "makes the repairs that are due, if the app does not"),
             (
-                worst is { Trouble: not Trouble.Waiting },
+                worst?.IsBelowTarget() == true,
                 $"placements show {Words.Argument(worst?.Id ?? "")}",
                 "why the worst chain stays so, and what would help"
             ),

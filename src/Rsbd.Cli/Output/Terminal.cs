@@ -17,8 +17,11 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
     /// <summary>Whether long lists are shown whole.</summary>
     public bool ListsAll { get; init; }
 
-    /// <summary>Completes the commands that a sentence suggests.</summary>
-    public Func<string, string> CompleteAdvice { get; init; } = line => line;
+    /// <summary>The pool that its sentences are about.</summary>
+    public string Pool { get; init; } = Request.DefaultPool;
+
+    /// <summary>Given a sentence and that pool, completes the commands that the sentence suggests.</summary>
+    public Func<string, string, string> CompleteAdvice { get; init; } = (line, _) => line;
 
     /// <summary>Null where the output goes to a file or a pipe.</summary>
     public int? ScreenWidth { get; init; } = new AnsiConsoleOutput(Out) is { IsTerminal: true } screen ? screen.Width : null;
@@ -153,7 +156,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, Func<Stream> O
     /// <summary>On a screen, a long line is broken between words. A word that is too long, such as an address, stays whole.</summary>
     private void Write(TextWriter writer, string line)
     {
-        var text = Names.Printable(CompleteAdvice(line));
+        var text = Names.Printable(CompleteAdvice(line, Pool));
         if (text.Length > ScreenWidth && text.Split(' ').All(word => word.Length < ScreenWidth))
         {
             ConsoleFor(writer).WriteLine(text);

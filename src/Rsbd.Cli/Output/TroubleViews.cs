@@ -34,8 +34,7 @@ internal static class TroubleViews
 
     /// <param name="isOld">It was in as much trouble before some change.</param>
     public static string Line(TroubledChain chain, bool isBrief = false, bool isOld = false) =>
-        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld ? " already" : "")}: "
-        + Why(chain, isBrief).Replace("It is stopped, with no", "It has no", StringComparison.Ordinal);
+        $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld ? " already" : "")}: " + Why(chain, isBrief);
 
     /// <summary>As in "health 2, retail 5".</summary>
     public static string Whose(PoolHealth health) =>
@@ -56,7 +55,7 @@ internal static class TroubleViews
         reason = isBrief ? $"{reason.Split(". ")[0].TrimEnd('.')}." : reason;
         string?[] sentences =
         [
-            chain.Trouble == Trouble.Waiting ? null : reason,
+            chain.IsBelowTarget() ? reason : null,
             chain.MustLeave is { } sites
                 ? $"It cannot leave {Names.Quoted(sites)}: the other sites that suit it lack the room, or the reliability."
                 : null,

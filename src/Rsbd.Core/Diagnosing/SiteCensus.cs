@@ -56,6 +56,7 @@ internal sealed class SiteCensus
     {
         Down,
         Draining,
+        InDoubt,
         TooFar,
         NoPosition,
         NotSelected,
@@ -67,7 +68,13 @@ internal sealed class SiteCensus
     }
 
     public RuledOutSites RuledOut =>
-        new(Count(Cause.Down), Count(Cause.Draining), Count(Cause.TooSmall), Count(Cause.Full), Count(Cause.AtMaxPerSite))
+        new(
+            Count(Cause.Down),
+            Count(Cause.Draining) + Count(Cause.InDoubt),
+            Count(Cause.TooSmall),
+            Count(Cause.Full),
+            Count(Cause.AtMaxPerSite)
+        )
         {
             TooFar = Count(Cause.TooFar) + Count(Cause.NoPosition),
             NotSelected = Count(Cause.NotSelected),
@@ -116,7 +123,8 @@ internal sealed class SiteCensus
         string? FirstResource(Func<string, bool> test) =>
             _vnf.Resources.Count == 0 ? null : _vnf.Resources.Names.FirstOrDefault(test);
 
-        return site.State != SiteState.Up ? (site.State == SiteState.Down ? Cause.Down : Cause.Draining, "")
+        return site.State == SiteState.Down ? (Cause.Down, "")
+            : site.State == SiteState.Draining ? (_problem.InDoubt.Contains(site.Id) ? Cause.InDoubt : Cause.Draining, "")
             : !isSelected ? (Cause.NotSelected, "")
             : FirstResource(name => site.Resources.CountOf(name) == 0) is { } lacking ? (Cause.LacksResource, lacking)
             : site.Capacity < _vnf.Demand ? (Cause.TooSmall, "")
@@ -138,6 +146,7 @@ internal sealed class SiteCensus
         {
             Cause.Down => $"{are} down",
             Cause.Draining => $"{are} draining",
+            Cause.InDoubt => $"{are} reported down or recovering",
             Cause.TooFar => $"{are} too far",
             Cause.NoPosition => $"{have} no position",
             Cause.NotSelected => $"{(isOne ? "does" : "do")} not match the selector",

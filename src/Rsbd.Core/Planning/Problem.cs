@@ -53,4 +53,10 @@ public sealed record Problem(Chain Chain, SiteList Sites)
     /// the algorithm's own, the one that keeps the most of them where they are is taken. The default is none.
     /// </summary>
     public IReadOnlyList<Instances> Replaced { get; init; } = [];
+
+    /// <summary>
+    /// The ids of those draining sites that are closed only because they are reported down or have just returned. This changes no plan,
+    /// only what a rejection calls them. The default is none.
+    /// </summary>
+    public IReadOnlyCollection<string> InDoubt { get; init; } = [];
 }

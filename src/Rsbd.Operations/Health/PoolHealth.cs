@@ -28,7 +28,10 @@ internal sealed record TroubledChain(
     double Target,
     Reason? Reason,
     IReadOnlyList<string>? MustLeave
-);
+)
+{
+    public bool IsBelowTarget() => Trouble != Trouble.Waiting;
+}
 
 /// <summary>How many of some chains are in trouble. The stopped are among the degraded, and either may also be waiting.</summary>
 internal sealed record ChainCounts(int Chains, int Degraded, int Stopped, int Waiting)
@@ -36,7 +39,7 @@ internal sealed record ChainCounts(int Chains, int Degraded, int Stopped, int Wa
     public static ChainCounts Of(int chains, IReadOnlyCollection<TroubledChain> troubled) =>
         new(
             chains,
-            troubled.Count(chain => chain.Trouble != Trouble.Waiting),
+            troubled.Count(chain => chain.IsBelowTarget()),
             troubled.Count(chain => chain.Trouble == Trouble.Stopped),
             troubled.Count(chain => chain.MustLeave is not null)
         );

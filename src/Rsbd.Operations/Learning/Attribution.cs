@@ -20,10 +20,10 @@ internal sealed class Attribution
     public Attribution(OutageLog log, Incidents incidents, IReadOnlyDictionary<string, string?> paths)
     {
         (_log, _paths) = (log, paths);
-        Members = ByDomain(paths.Keys);
+        Members = paths.Keys.ByDomain(site => paths[site]);
         foreach (var incident in incidents.All.Where(incident => incident.Outages.Count > 1))
         {
-            foreach (var domain in ByDomain(incident.Outages.Keys).OrderBy(domain => domain.Key.Length))
+            foreach (var domain in incident.Outages.Keys.ByDomain(site => paths[site]).OrderBy(domain => domain.Key.Length))
             {
                 Explain(domain.Key, [.. domain.Where(site => !_explained.ContainsKey((site, incident.Outages[site])))], incident);
             }
@@ -65,11 +65,6 @@ internal sealed class Attribution
 
     /// <summary>How many of a site's outages its domains explain.</summary>
     public int SharedBy(string site) => _log.Sites[site].Outages.Count(outage => _explained.ContainsKey((site, outage)));
-
-    private ILookup<string, string> ByDomain(IEnumerable<string> sites) =>
-        sites
-            .SelectMany(site => FaultDomain.PathsAround(_paths[site]), (site, domain) => (site, domain))
-            .ToLookup(member => member.domain, member => member.site);
 
     /// <param name="hit">Its sites that went down in the incident.</param>
     private void Explain(string domain, string[] hit, Incident incident)

@@ -26,26 +26,31 @@ internal sealed record Forecast(
         || BelowTarget(After).Except(BelowTarget(Before)).Any();
 
     /// <summary>It leaves the copy as the scenario does.</summary>
-    /// <param name="then">A further change, made once the scenario has settled.</param>
+    /// <param name="then">Further changes, made once the scenario has settled. It calls what it is given before any repair of its own.</param>
     public static async Task<Forecast> OfAsync(
         PoolCopy copy,
         Scenario scenario,
         CancellationToken cancel,
-        Func<Task>? then = null
+        Func<Action, Task>? then = null
     )
     {
         var (before, costBefore) = (copy.Health(), copy.Cost());
         var had = copy.Live.ToDictionary(chain => chain.Id);
         var was = before.Troubled.ToDictionary(chain => chain.Id, chain => chain.Reliability);
         var hurt = new List<TroubledChain>();
-        foreach (var change in new[] { () => scenario.ApplyAsync(copy, cancel), then }.OfType<Func<Task>>())
+        void NoteHurt()
         {
-            await change();
             var worse = copy.Health()
-                .Troubled.Where(chain =>
-                    chain.Trouble != Trouble.Waiting && chain.Reliability < was.GetValueOrDefault(chain.Id, 1)
-                );
+                .Troubled.Where(chain => chain.IsBelowTarget() && chain.Reliability < was.GetValueOrDefault(chain.Id, 1));
             hurt = [.. hurt.UnionBy(worse, chain => chain.Id)];
+        }
+
+        await scenario.ApplyAsync(copy, cancel);
+        NoteHurt();
+        await copy.SettleAsync(cancel);
+        if (then is not null)
+        {
+            await then(NoteHurt);
             await copy.SettleAsync(cancel);
         }
 
@@ -63,7 +68,7 @@ internal sealed record Forecast(
         );
 
     private static IEnumerable<string> BelowTarget(PoolHealth health) =>
-        health.Troubled.Where(chain => chain.Trouble != Trouble.Waiting).Select(chain => chain.Id);
+        health.Troubled.Where(chain => chain.IsBelowTarget()).Select(chain => chain.Id);
 }
 
 /// <summary>What the loss of one fault domain would do.</summary>

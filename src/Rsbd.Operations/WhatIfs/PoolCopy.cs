@@ -55,7 +55,7 @@ internal sealed class PoolCopy : TimeProvider
 
     public PoolHealth Health() => new(Pool, Live);
 
-    public double Cost() => Placement.Tidy(Live.Sum(chain => Pool.Judge(chain).Cost));
+    public double Cost() => Pool.CostOf(Live);
 
     public void Configure(Func<PoolSettings, PoolSettings> set) =>
         Service.Ledger.Change(pool => set(pool.Settings) == pool.Settings ? null : new Change.Configure(set(pool.Settings)));

@@ -1,7 +1,15 @@
 namespace Rsbd.Service.Deciding;
 
 /// <summary>A stretch of time. Its JSON is part of the stored format.</summary>
-internal sealed record Period(DateTime From, DateTime To);
+internal sealed record Period(DateTime From, DateTime To)
+{
+    /// <summary>The calendar month that a time is in.</summary>
+    public static Period MonthOf(DateTime time)
+    {
+        var first = time.Date.AddDays(1 - time.Day);
+        return new(first, first.AddMonths(1));
+    }
+}
 
 /// <summary>
 /// A site flaps once it has been reported down for three graces of the last ten. No one outage counts for more than a grace,
@@ -22,7 +30,10 @@ internal static class Flapping
         if (kept.Count > MostBlips)
         {
             // Joining the oldest two moves downtime into the past, so it can only count for less.
-            kept[0] = kept[0] with { To = kept[0].To + (kept[1].To - kept[1].From) };
+            kept[0] = kept[0] with
+            {
+                To = kept[0].To + (kept[1].To - kept[1].From),
+            };
             kept.RemoveAt(1);
         }
 

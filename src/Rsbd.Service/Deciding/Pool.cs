@@ -47,7 +47,7 @@ internal sealed partial record Pool(string Name, PoolSettings Settings, SiteList
     /// <summary>Plans with nothing new on the sites that are suspect or recovering.</summary>
     public Search Search(Problem problem, Algorithm algorithm)
     {
-        string[] closed =
+        HashSet<string> closed =
         [
             .. Standings
                 .Where(site => site.Value is { IsSuspect: true } or { IsRecovering: true })
@@ -55,7 +55,13 @@ internal sealed partial record Pool(string Name, PoolSettings Settings, SiteList
                 .Where(id => problem.Sites.Find(id) is { State: SiteState.Up }),
         ];
         return Planner.Search(
-            closed.Length == 0 ? problem : problem with { Sites = problem.Sites.WithState(closed, SiteState.Draining) },
+            closed.Count == 0
+                ? problem
+                : problem with
+                {
+                    Sites = problem.Sites.WithState(closed, SiteState.Draining),
+                    InDoubt = closed,
+                },
             algorithm
         );
     }
@@ -70,6 +76,9 @@ internal sealed partial record Pool(string Name, PoolSettings Settings, SiteList
             placement.Running().Where(entry => Sites.Find(entry.Site) is { } site && hasFailed?.Invoke(site) != true),
             placement.Judge
         );
+
+    /// <summary>What some chains cost at today's prices.</summary>
+    public double CostOf(IEnumerable<Placement> live) => Placement.Tidy(live.Sum(chain => Judge(chain).Cost));
 
     /// <summary>
     /// A placement with today's Services, prices and reliabilities. What was proven of the old figures is left out.

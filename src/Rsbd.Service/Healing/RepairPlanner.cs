@@ -210,7 +210,7 @@ internal sealed class RepairPlanner
         {
             var missing = _remains.Chain.Vnfs.Where((_, vnf) => !counted.Any(entry => entry.Vnf == vnf)).Select(vnf => vnf.Name);
             reason = shortfall.ToReason("make it run", _search.LastFailure);
-            reason = reason with { Message = $"It is stopped, with no instance of {Names.Quoted(missing)}. {reason.Message}" };
+            reason = reason with { Message = $"{Reason.Stopped(missing)} {reason.Message}" };
         }
 
         if (_remains.MustLeave.Length > 0 && counted == _remains.Live)
@@ -226,17 +226,6 @@ internal sealed class RepairPlanner
                     _search.LastFailure
                 );
             }
-        }
-
-        if (
-            reason.RuledOut is { Draining: > 0 } ruledOut
-            && ruledOut.Draining > _pool.Sites.Count(site => site.State == SiteState.Draining)
-        )
-        {
-            reason = reason with
-            {
-                Message = $"{reason.Message} Sites that were reported down, or were recovering, are counted as draining.",
-            };
         }
 
         var plan = _remains.Judge(counted);

@@ -130,11 +130,10 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
             return;
         }
 
-        var onPool = pool == Request.DefaultPool ? "" : $" --pool {pool}";
         var lacksOnlyState = (row with { State = default(Core.SiteState) }).ToSite() is not null;
         var command = lacksOnlyState
-            ? $"Give it its state again with 'rsbd sites set{onPool}'"
-            : $"Import it again{(row.Details is null ? ", with its resources, labels, position and fault domain," : "")} with 'rsbd sites import{onPool}'";
+            ? "Give it its state again with 'rsbd sites set'"
+            : $"Import it again{(row.Details is null ? ", with its resources, labels, position and fault domain," : "")} with 'rsbd sites import'";
         found.Add(
             Damage.Droppable(
                 damage,

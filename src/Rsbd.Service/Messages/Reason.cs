@@ -30,6 +30,9 @@ internal sealed record Reason(string Code, string Message)
     /// <summary>What the plan would add to the use.</summary>
     public decimal? Needed { get; init; }
 
+    /// <summary>A message's sentence on a chain that lacks these VNFs.</summary>
+    public static string Stopped(IEnumerable<string> vnfs) => $"No instance of {Names.Quoted(vnfs)} runs, so it is stopped.";
+
     public static Reason Of(Rejection rejection, Chain chain) =>
         new(
             rejection.Kind switch

@@ -55,7 +55,7 @@ internal static class Losses
             .Chain!.Vnfs.Where((_, vnf) => !next.Instances.Any(entry => entry.Vnf == vnf))
             .Select(vnf => vnf.Name)
             .ToList();
-        var harm = stopped.Count > 0 ? $" It is stopped, with no instance of {Names.Quoted(stopped)}." : "";
+        var harm = stopped.Count > 0 ? $" {Reason.Stopped(stopped)}" : "";
         next = next with
         {
             Status = isPreempted ? Status.Degraded : chain.Status,

@@ -77,31 +77,15 @@ internal sealed class Cards
         var (why, since) = StandingWords.Of(Pool, site);
         var isOpen = Pool.IsOpen(site.Id);
         var state = Pool.IsSuspect(site.Id) ? "reported down" : Words.Of(site.State);
-
-        // Until a handover ends, the old instances can take the traffic too.
-        Plan Without(Placement chain) =>
-            Pool.Judge(
-                chain with
-                {
-                    Instances =
-                    [
-                        .. chain
-                            .Running()
-                            .Plus(chain.HeldAs(WhyHeld.Leaving))
-                            .Select(one => new CountedInstances(one.Vnf, one.Site, one.Count)),
-                    ],
-                },
-                other => other.Id == site.Id
-            );
         var chains =
-            from chain in _facts.ChainsOn[site.Id]
-            let left = Without(chain)
+            from one in _facts.ChainsOn[site.Id]
+            let left = one.Left
             orderby left.MeetsTarget, left.Reliability
             select new CardLine(
                 left.MeetsTarget ? ""
                     : left.Reliability == 0 ? "stops"
                     : "misses its target",
-                _chains[chain.Id]
+                _chains[one.Chain.Id]
             );
         return CardOf(
             site.Id,

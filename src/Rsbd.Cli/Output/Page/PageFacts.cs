@@ -3,6 +3,7 @@ using Rsbd.Operations;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.History;
 using Rsbd.Service.Memory;
+using Rsbd.Service.Messages;
 using Rsbd.Service.Rebalancing;
 using Rsbd.Service.Statements;
 
@@ -22,7 +23,7 @@ internal sealed record PageFacts(PoolImage Image, PoolStatus Status, DateTime No
     /// <summary>This month's.</summary>
     public PoolStatement? Statement { get; init; }
 
-    public DateTime MonthStart => Now.Date.AddDays(1 - Now.Day);
+    public Period Month => Period.MonthOf(Now);
 
     public OutageLog? Outages { get; init; }
 
@@ -33,23 +34,33 @@ internal sealed record PageFacts(PoolImage Image, PoolStatus Status, DateTime No
 
     public RebalancePlan? Rebalance { get; init; }
 
-    /// <summary>By site, the chains with an instance there.</summary>
-    public ILookup<string, Placement> ChainsOn { get; } =
+    /// <summary>By site, the chains with an instance there, each with what that site's failure would leave of it.</summary>
+    public ILookup<string, (Placement Chain, Plan Left)> ChainsOn { get; } =
         Image
             .Live.SelectMany(chain => chain.Loads().Keys, (chain, site) => (chain, site))
-            .ToLookup(one => one.site, one => one.chain);
+            .ToLookup(one => one.site, one => (one.chain, Without(Image.Pool, one.chain, one.site)));
 
     /// <summary>By domain.</summary>
-    public ILookup<string, Site> SitesIn { get; } =
-        Image
-            .Pool.Sites.SelectMany(site => FaultDomain.PathsAround(site.FaultDomain), (site, domain) => (site, domain))
-            .ToLookup(one => one.domain, one => one.site);
+    public ILookup<string, Site> SitesIn { get; } = Image.Pool.Sites.ByDomain(site => site.FaultDomain);
 
     /// <summary>The share that some chains have used of the downtime that their targets allow in the whole month, if those that are live stay so.</summary>
     public double AllowanceUsed(IEnumerable<ChainStatement> past, IEnumerable<Placement> live)
     {
-        var rest = (MonthStart.AddMonths(1) - Now).TotalSeconds;
+        var rest = (Month.To - Now).TotalSeconds;
         var allowed = past.Sum(chain => chain.AllowedDownSeconds) + live.Sum(chain => (1 - chain.Chain!.Target) * rest);
         return past.Sum(chain => chain.DownSeconds) / Math.Max(allowed, 1e-6);
+    }
+
+    /// <summary>Until a handover ends, the old instances can take the traffic too.</summary>
+    private static Plan Without(Pool pool, Placement chain, string site)
+    {
+        var serving = chain.Running().Plus(chain.HeldAs(WhyHeld.Leaving));
+        return pool.Judge(
+            chain with
+            {
+                Instances = [.. serving.Select(one => new CountedInstances(one.Vnf, one.Site, one.Count))],
+            },
+            other => other.Id == site
+        );
     }
 }

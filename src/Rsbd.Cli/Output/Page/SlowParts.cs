@@ -27,7 +27,8 @@ internal sealed class SlowParts(AdminClient admin, PageFacts quick)
             }
         }
 
-        var statement = InTimeAsync(() => admin.Records.StatementAsync(Pool, quick.MonthStart, quick.Now, TimeSpan.Zero, stop));
+        // Each reads its own span of the history, so that a long history costs the page only the timeline, which needs all of it.
+        var statement = InTimeAsync(() => admin.Records.StatementAsync(Pool, quick.Month.From, quick.Now, TimeSpan.Zero, stop));
         var outages = InTimeAsync(() => OutagesAsync(stop));
         var events = InTimeAsync(() => EventsAsync(stop));
         var ended = InTimeAsync(() => admin.Images.EndedAsync(Pool, stop));

@@ -33,7 +33,7 @@ internal static class Verdicts
             _ => (Tone.Good, "Yes: every chain meets its target"),
         };
         var whose = TroubleViews.Whose(status.Health) is { Length: > 0 } list ? Html.Of($"<p>Below target: {list}.</p>") : $"";
-        var cost = facts.Image.Live.Sum(chain => facts.Pool.Judge(chain).Cost);
+        var cost = facts.Pool.CostOf(facts.Image.Live);
         return Verdict(
             "Is all well?",
             tone,
