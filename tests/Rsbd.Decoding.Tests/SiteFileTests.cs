@@ -34,6 +34,7 @@ public class SiteFileTests
             "Here it is:\n\n~~~\n" + Sites + "~~~",
             "| id | capacity | reliability | unitCost |\n|---|--:|---|---|\n| Zürich | 5000 | 0.9999 | 2 |\n| b | 12400.5 | 0.999 | 1.255 |\n",
             Sites.With(Header, "Site,Cores,Availability,Cost\n"),
+            Sites.With(Header, "Site,Cores,Availability,Cost per core\n"),
             "Site,Name,Capacity,Uptime (%),Price\nZürich,x,5000,99.99,2\nb,x,12400.5,99.9,1.255\n",
             "name,id,capacity,cost,unitCost,availability,mtbfHours,mttrHours\nx,Zürich,5000,7,2,24/7,9999,1\nx,b,12400.5,7,1.255,24/7,999,1\n",
             "rack,id,capacity,reliability,unitCost\n#4,Zürich,5000,0.9999,2\n#5,b,12400.5,0.999,1.255\n",

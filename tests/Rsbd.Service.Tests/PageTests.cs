@@ -40,6 +40,7 @@ public sealed class PageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
             ["No: 1 stopped<", "4 of the 4 were not worked out", "rsbd rebalance --dry-run"],
             words => Assert.Contains(words, hurried)
         );
+        Assert.Contains("lacks some parts", await world.RunAsync($"report --out {_out.FullName} --seconds 0"));
         Assert.DoesNotMatch("<img|<link|src=\"|href=", whole);
     }
 
@@ -78,7 +79,8 @@ public sealed class PageTests(AzuriteFixture azurite) : IClassFixture<AzuriteFix
     private async Task<string> WriteAsync(World world, string name, int seconds)
     {
         var path = Path.Combine(_out.FullName, $"{name}.html");
-        await world.RunAsync($"report --out {path} --seconds {seconds}");
+        var said = await world.RunAsync($"report --out {path} --seconds {seconds}");
+        Assert.True(seconds < 600 || !said.Contains("lacks some parts", StringComparison.Ordinal), said);
         return path;
     }
 

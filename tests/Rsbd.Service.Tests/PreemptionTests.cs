@@ -138,8 +138,9 @@ public class PreemptionTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixt
         await world.PlaceAsync("health-1", target, zones);
         await world.PlaceAsync("ads-1", 0.99, "z");
 
-        await world.SetAsync("a", SiteState.Down);
+        var said = await world.RunAsync("sites set a --state down");
 
+        Assert.Equal(other == "degraded", said.Contains("1 other chain made room", StringComparison.Ordinal));
         Assert.Equal((own, other), (await world.WhereAsync("health-1"), await world.WhereAsync("ads-1")));
         await world.RunAsync("audit");
     }

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+using Rsbd.Cli;
 using Rsbd.Cli.Output;
 using static Rsbd.Service.Tests.Support.Chains;
 
@@ -136,6 +138,43 @@ public class StatusTests(AzuriteFixture azurite) : IClassFixture<AzuriteFixture>
         Assert.Contains("'rsbd vnfs list --pool east'", await world.RunAsync("vnfs remove x --pool east", code: 2));
         Assert.Contains("'rsbd pool list' shows", await world.RunAsync("status --pool west", code: 2));
         Assert.Contains("'rsbd vnfs list'", await world.RunAsync("vnfs remove x", code: 2));
+    }
+
+    [Fact]
+    public void Every_command_that_a_message_quotes_has_the_arguments_that_it_needs()
+    {
+        var quoted = Directory
+            .EnumerateFiles(Repository.PathOf("src"), "*.cs", SearchOption.AllDirectories)
+            .SelectMany(file => Regex.Matches(File.ReadAllText(file), "'rsbd ([a-z][^'\\n]*)'"))
+            .Select(found => Regex.Replace(found.Groups[1].Value, "{[^}]*}", "X"))
+            .ToList();
+
+        Assert.Contains("sites remove ID", quoted);
+        Assert.All(quoted, command => Assert.Empty(Tool.Root.Parse(command).Errors.Select(error => error.Message)));
+    }
+
+    [Fact]
+    public async Task Placements_are_listed_by_site_or_by_gateway()
+    {
+        var world = await InTroubleAsync();
+        async Task<string> IdsAsync(string options) =>
+            string.Join(' ', (await world.JsonAsync($"placements list {options}")).Select(chain => chain["id"]));
+
+        Assert.Equal("ads-1 ads-2", await IdsAsync("--gateway ads"));
+        Assert.Equal("health-1 shop-1", await IdsAsync("--site b"));
+        Assert.Equal("shop-1", await IdsAsync("--site b --gateway shop"));
+        Assert.Contains("no site 'bb'", await world.RunAsync("placements list --site bb", code: 2));
+        Assert.Contains("no gateway 'adz'", await world.RunAsync("placements list --gateway adz", code: 2));
+    }
+
+    [Theory]
+    [InlineData(99.999, "(+0.0%)")]
+    [InlineData(99, "(-1.0%)")]
+    public void A_change_of_cost_has_one_sign(double after, string change)
+    {
+        var health = new Operations.PoolHealth(Deciding.Pool.Empty("p"), []);
+
+        Assert.Contains(change, ForecastViews.Cost(new(health, [], health, 0, 100, after)));
     }
 
     [Fact]

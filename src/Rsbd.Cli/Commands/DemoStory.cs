@@ -144,7 +144,7 @@ internal sealed class DemoStory(AdminClient admin, Terminal terminal, Cancellati
             )
         );
 
-        var page = await ReportCommand.WriteAsync(
+        var (page, _) = await ReportCommand.WriteAsync(
             admin,
             await admin.Images.ReadAsync(Pool, cancel),
             Path.Combine(folder, "pool.html"),

@@ -132,7 +132,7 @@ internal static class GatewaysCommand
             }
         );
         context.Terminal.Say(
-            $"The new key of the gateway '{name}', which is not shown again:",
+            $"The new key of the gateway '{name}', for every pool. It is not shown again:",
             $"  {key.Reveal()}",
             $"The gateway sends it as \"gatewayKey\" in every request. For rsbd, set {RequestCommands.KeyVariable}.",
             valid + revoked == 1 ? "Requests without it are refused from now on, renewals too." : null,

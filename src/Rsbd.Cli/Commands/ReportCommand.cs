@@ -40,8 +40,8 @@ internal static class ReportCommand
             .Does(RunAsync);
 
     /// <summary>Writes the page at once without its slow parts, and again with them.</summary>
-    /// <returns>Its full path.</returns>
-    public static async Task<string> WriteAsync(
+    /// <returns>Its full path, and whether there was time for all of those parts.</returns>
+    public static async Task<(string Path, bool IsWhole)> WriteAsync(
         AdminClient admin,
         PoolImage image,
         string path,
@@ -51,7 +51,8 @@ internal static class ReportCommand
     {
         var facts = new PageFacts(image, new(image), admin.Images.Now);
         UserPaths.Write(path, new PoolPage(facts).Render());
-        return UserPaths.Write(path, new PoolPage(await new SlowParts(admin, facts).AddAsync(allowed, cancel)).Render());
+        facts = await new SlowParts(admin, facts).AddAsync(allowed, cancel);
+        return (UserPaths.Write(path, new PoolPage(facts).Render()), facts.IsWhole);
     }
 
     private static async Task RunAsync(CommandContext context)
@@ -63,8 +64,11 @@ internal static class ReportCommand
         context.Terminal.Note(
             File.Exists(target) && !context.Has(Out) ? [$"This replaces {target}. --out gives a page another name."] : []
         );
-        var path = await WriteAsync(context.Admin, image, target, allowed, context.Cancel);
+        var (path, isWhole) = await WriteAsync(context.Admin, image, target, allowed, context.Cancel);
         context.Terminal.Record(new { Report = path });
         context.Terminal.Say($"Wrote {path}");
+        context.Terminal.Note(
+            isWhole ? [] : [$"The page lacks some parts, which took over {allowed.TotalSeconds} s. Give it more --seconds."]
+        );
     }
 }

@@ -162,10 +162,14 @@ internal static class RequestCommands
         if (context.Get(Wait) || context.Get(DryRun))
         {
             var answers = new Queue<Result>(await AskAsync(context, requests));
+            var lackedKey = answers.Any(answer => answer.Reason?.Code == ReasonCodes.BadGatewayKey);
             var wasRejected = answers.Any(answer => answer is { Status: Status.Rejected, Revision: not null });
             var code = context.Terminal.Answers([
                 .. entries.Select(entry => (entry.Request, entry.Refusal?.ToResult() ?? answers.Dequeue())),
             ]);
+            context.Terminal.Say(
+                lackedKey ? $"The tool sends the key in {KeyVariable}, with each request that has no gatewayKey." : null
+            );
             context.Terminal.Say(wasRejected ? "A rejected id is not planned again. To try again, use a new id." : null);
             return code;
         }

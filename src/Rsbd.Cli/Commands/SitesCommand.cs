@@ -143,7 +143,7 @@ internal static class SitesCommand
                     " It is still reported down, with so many others that it keeps its chains. It takes nothing new.",
                 { IsSuspect: true } =>
                     " It is still reported down, so it takes nothing new, and goes down unless it is reported up. "
-                        + "If nothing monitors it any more, run 'rsbd sites unmonitor'.",
+                        + "If nothing monitors it any more, run 'rsbd sites unmonitor ID'.",
                 _ => "",
             };
             return $"The site '{id}' {(wasSo ? "was already" : "is")} {Words.Of(state)}.{reports}";

@@ -141,6 +141,11 @@ internal sealed class WhatIfCommand(CommandContext context, Scenario scenario, P
             progress => Forecast.OfAsync(copy, scenario, context.Cancel, then: noteHurt => TryAllAsync(noteHurt, progress))
         );
         var code = Terminal.Trials(trials);
+        Terminal.Say(
+            copy.Pool.Settings.Preemption && trials.Exists(trial => trial.Answer.Reason?.Code == ReasonCodes.InsufficientCapacity)
+                ? "Pre-emption takes room only from a lower priority. 'rsbd gateways list' shows the priorities."
+                : null
+        );
         Terminal.Forecast(forecast);
         return Math.Max(code, CodeFor(forecast));
     }

@@ -39,7 +39,12 @@ internal sealed class SiteEntryReader
             [
                 new(RowReader.Id, "site", "sitename", "name", "node nodename nodeid", "host hostname"),
                 new(Capacity, "totalcapacity", "cpu cpus vcpu vcpus cores cpucores"),
-                new(UnitCost, "unitprice costperunit priceperunit", "cost price"),
+                new(
+                    UnitCost,
+                    "unitprice costperunit priceperunit",
+                    "cost price",
+                    "costpercore pricepercore costpercpu pricepercpu costpervcpu pricepervcpu"
+                ),
                 .. RowReader.ReliabilityColumns,
                 .. SiteStates.Columns.Select(name => new Column(name) { MayMeanOther = true }),
                 new(Latitude, "lat") { MayMeanOther = true },

@@ -67,7 +67,7 @@ internal sealed record SiteFile(IReadOnlyList<SiteEntry> Entries, IReadOnlyList<
     private static string? RowNumbers(Sheet sheet) =>
         sheet.Unused.FirstOrDefault(header => SiteEntryReader.SheetSchema.NameOf(header) == RowReader.Id) is { } names
         && sheet.Rows.TrueForAll(row => row[RowReader.Id]?.All(char.IsAsciiDigit) == true)
-            ? $"The sites' ids are numbers, such as {Names.Excerpt(sheet.Rows[0][RowReader.Id]!)}. To call them by '{Names.Excerpt(names)}' instead, delete the column of numbers."
+            ? $"The sites' ids are numbers, such as {Names.Excerpt(sheet.Rows[0][RowReader.Id]!)}. To call them by '{Names.Excerpt(names)}' instead, delete the column of numbers. A site that is imported already would then be added again, under its name."
             : null;
 
     private static string? HalfPositions(List<SiteEntry> entries) =>

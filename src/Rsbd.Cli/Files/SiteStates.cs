@@ -31,7 +31,7 @@ internal sealed partial class SiteStates
         where rows.Count > 0
         select $"A state is up, draining or down. New sites whose {column} is {Names.Quoted(rows.Select(row => row[column]!).Distinct())} will be up, "
             + $"and take chains: {Names.Quoted(rows.Select(row => row[RowReader.Id]!))}. To leave them out, delete their rows or start those with #, "
-            + $"or make their {column} down. Once they are imported, 'rsbd sites remove' takes them out.";
+            + $"or make their {column} down. Once they are imported, 'rsbd sites remove ID' takes one out.";
 
     private static SiteState? StateOf(string? text) => Values.TryChoose<SiteState>(text ?? "");
 

@@ -1,3 +1,4 @@
+using Rsbd.Evaluation.Reporting;
 using Rsbd.Operations;
 using Rsbd.Service.Deciding;
 using Rsbd.Service.Messages;
@@ -152,7 +153,7 @@ internal static class ForecastViews
         forecast.CostBefore == forecast.CostAfter
             ? $"The cost stays {Words.Cost(forecast.CostAfter)}."
             : $"The cost goes from {Words.Cost(forecast.CostBefore)} to {Words.Cost(forecast.CostAfter)}"
-                + (forecast.CostBefore > 0 ? $" ({(forecast.CostAfter / forecast.CostBefore) - 1:+0.0%;-0.0%})." : ".");
+                + (forecast.CostBefore > 0 ? $" ({Signed.Of(100 * ((forecast.CostAfter / forecast.CostBefore) - 1))}%)." : ".");
 
     private static string Chances(SecondChances chances)
     {

@@ -118,7 +118,7 @@ internal static class ImportViews
 
         if (import.KeepState.Count > 0)
         {
-            yield return $"The file gives another state to {Names.Quoted(import.KeepState)}. An import keeps a stored site's state; change it with 'rsbd sites set'.";
+            yield return $"The file gives another state to {Names.Quoted(import.KeepState)}. An import keeps a stored site's state; change it with 'rsbd sites set ID --state STATE'.";
         }
 
         var sites = import.After.Sites;

@@ -122,13 +122,16 @@ internal static class OperatorViews
     }
 
     /// <returns>Null where an edit changed no chain.</returns>
-    public static string? Repairs(Edit edit) =>
-        edit.Repairs switch
+    public static string? Repairs(Edit edit)
+    {
+        var others = edit.Repairs.GaveRoom > 0 ? $" {Words.Count(edit.Repairs.GaveRoom, "other chain")} made room." : "";
+        return edit.Repairs switch
         {
             (0, 0, _) => null,
-            (var restored, 0, _) => $"Repaired {Words.Count(restored, "chain")}.",
-            var (restored, degraded, _) => $"Repaired {Words.Count(restored, "chain")}; {degraded} degraded.",
+            (var restored, 0, _) => $"Repaired {Words.Count(restored, "chain")}.{others}",
+            var (restored, degraded, _) => $"Repaired {Words.Count(restored, "chain")}; {degraded} degraded.{others}",
         };
+    }
 
     /// <summary>A warning for each resource in which a site has shrunk below its use.</summary>
     public static IEnumerable<string> PastNewCapacity(Site? before, Site site) =>

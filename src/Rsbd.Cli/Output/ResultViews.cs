@@ -86,7 +86,10 @@ internal static class ResultViews
             placement.Chain?.Selector is { } selector ? $"Selector: {selector}" : null,
             placement.Chain?.Near is { } near ? $"Near: {Words.Of(near)}" : null,
             placement is { At: { } at, Cause: { } cause }
-                ? $"Revision {placement.Revision}: {Words.Of(cause)} at {at:u}. 'rsbd history' says why."
+                ? $"Revision {placement.Revision}: {Words.Of(cause)} at {at:u}. For the reasons: rsbd history {Words.Argument(placement.Id)}{Words.PoolOption(pool)}"
+                : null,
+            placement is { IsLive: true, Reason.RuledOut: not null }
+                ? "Its reason counts the sites as they were at its last repair."
                 : null,
             placement.TokenHash is null ? null : "It is protected by a token.",
             placement.IsPinned ? "It is pinned, so no rebalance or pre-emption moves it." : null,

@@ -117,7 +117,7 @@ internal static class SiteViews
             });
         terminal.List(
             [.. domains],
-            "No fault domains. Sites name theirs in the column faultDomain, and 'rsbd domains import' gives them reliabilities.",
+            "No fault domains. Sites name theirs in the column faultDomain, and 'rsbd domains import FILE' gives them reliabilities.",
             ["Fault domain", "Reliability", "Sites", "Draining", "Down"],
             domain =>
                 [

@@ -67,6 +67,11 @@ internal static class StatementViews
         yield return failover > TimeSpan.Zero
             ? $"Each failover to a backup counts as {failover.TotalSeconds} s down."
             : "Failover to a backup counts as instant. Give the time that yours takes with --failover-seconds.";
+        if (statement.Chains.Exists(chain => chain.DownSeconds > 0))
+        {
+            yield return "The allowance is that of the time that has passed, and not of a whole month as on the pool's page.";
+        }
+
         if (statement.Chains.Exists(chain => chain.UnknownSeconds > 0))
         {
             yield return "Unknown time lay in a held mass disconnection, or between a backup and its restore. It counts as neither up nor down.";

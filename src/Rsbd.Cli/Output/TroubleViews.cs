@@ -36,13 +36,13 @@ internal static class TroubleViews
     public static string Line(TroubledChain chain, bool isBrief = false, bool isOld = false) =>
         $"{Words.Chain(chain.Id, chain.Gateway)}, {Words.Of(chain.Trouble)}{(isOld ? " already" : "")}: " + Why(chain, isBrief);
 
-    /// <summary>As in "health 2, retail 5".</summary>
+    /// <summary>As in "health 2, retail 5". It is empty where no chain names a gateway.</summary>
     public static string Whose(PoolHealth health) =>
         string.Join(
             ", ",
             from gateway in health.Gateways
-            where gateway is { Name: not null, Counts.Degraded: > 0 }
-            select $"{gateway.Name} {gateway.Counts.Degraded}"
+            where gateway.Counts.Degraded > 0 && health.Gateways is not [{ Name: null }]
+            select $"{gateway.Name ?? "no gateway"} {gateway.Counts.Degraded}"
         );
 
     public static IEnumerable<object> GatewayRecords(PoolHealth health) =>

@@ -81,8 +81,8 @@ internal static class Report
             $"{trial.Plans}",
             $"{trial.Stated:0.00000}",
             $"{trial.Observed:0.00000}",
-            $"{trial.WorstScore:+0.0;-0.0}",
-            $"{trial.BestScore:+0.0;-0.0}",
+            $"{Signed.Of(trial.WorstScore)}",
+            $"{(trial.BestScore is { } best ? Signed.Of(best) : "")}",
             Html.Verdict(trial.Holds, trial.Holds ? "holds" : "off"),
         ];
 }

@@ -93,7 +93,7 @@ internal sealed class PromiseCheck
         var name = $"The placement '{placement.Id}'";
         foreach (var type in placement.TypeNames().Except(_pool.Catalogue.Types.Keys).Except(_pool.Catalogue.Unreadable))
         {
-            Faults.Add($"{name} uses the VNF type '{type}', which is missing. Import it again with 'rsbd vnfs import'.");
+            Faults.Add($"{name} uses the VNF type '{type}', which is missing. Import it again with 'rsbd vnfs import FILE'.");
         }
 
         var plan = _pool.Judge(placement);

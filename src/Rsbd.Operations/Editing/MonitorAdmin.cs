@@ -50,7 +50,7 @@ internal sealed class MonitorAdmin(StorageAccount storage, TimeProvider time)
         {
             throw new BadInputException(
                 $"A queue holds the access of {MostPolicies} monitors at most, and {StorageNames.Sites} has {Names.Quoted(isThis[false].Select(NameOf), MostPolicies)}. "
-                    + "Share one's address, or remove one with 'rsbd monitors remove'."
+                    + "Share one's address, or remove one with 'rsbd monitors remove NAME'."
             );
         }
 
@@ -59,7 +59,12 @@ internal sealed class MonitorAdmin(StorageAccount storage, TimeProvider time)
         var added = new QueueSignedIdentifier
         {
             Id = isThis[true].FirstOrDefault()?.Id ?? string.Concat($"{name}{Separator}{Guid.NewGuid():N}".Take(IdLength)),
-            AccessPolicy = new() { Permissions = "a", StartsOn = DateTimeOffset.UnixEpoch, ExpiresOn = expiry },
+            AccessPolicy = new()
+            {
+                Permissions = "a",
+                StartsOn = DateTimeOffset.UnixEpoch,
+                ExpiresOn = expiry,
+            },
         };
         await Queue.SetAccessPolicyAsync([.. isThis[false], added], cancel);
         var protocol = Queue.Uri.Scheme == Uri.UriSchemeHttps ? SasProtocol.Https : SasProtocol.HttpsAndHttp;

@@ -51,6 +51,7 @@ internal sealed record Forecast(
         if (then is not null)
         {
             await then(NoteHurt);
+            NoteHurt();
             await copy.SettleAsync(cancel);
         }
 

@@ -44,7 +44,7 @@ internal static partial class BackupFile
     {
         if (!IsOne(file))
         {
-            throw new BadInputException("The file is not a backup that 'rsbd pool backup' wrote. Nothing was restored.");
+            throw new BadInputException("The file is not a backup that 'rsbd pool backup FILE' wrote. Nothing was restored.");
         }
 
         file.Position = 0;

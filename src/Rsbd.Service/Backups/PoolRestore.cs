@@ -42,7 +42,7 @@ internal sealed class PoolRestore(StorageAccount storage, TimeProvider time, Act
         var unserved =
             await UnservedPool.TakeAsync(storage.Table, pool, cancel)
             ?? throw new BadInputException(
-                $"The pool '{pool}' exists, so nothing was restored. Restore under another name with --pool, or first remove it with 'rsbd pool remove'."
+                $"The pool '{pool}' exists, so nothing was restored. Restore under another name with --pool, or first remove it with 'rsbd pool remove {pool}'."
             );
         await new PoolList(storage.Table, onDamage).AddAsync(pool, cancel);
 

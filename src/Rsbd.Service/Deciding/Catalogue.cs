@@ -49,7 +49,7 @@ internal sealed record Catalogue(ImmutableDictionary<string, VnfType> Types, Imm
             return Result.Refusing(
                 request,
                 ReasonCodes.UnknownType,
-                $"The pool has no VNF type '{unknown}': {cause}. An operator adds one with 'rsbd vnfs import'."
+                $"The pool has no VNF type '{unknown}': {cause}. An operator adds one with 'rsbd vnfs import FILE'."
             );
         }
 

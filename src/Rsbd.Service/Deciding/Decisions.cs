@@ -65,7 +65,7 @@ internal static class Decisions
             return Result.Refusing(
                 request,
                 ReasonCodes.UnknownPool,
-                $"There is no pool '{request.Pool}'. An operator creates one with 'rsbd sites import'."
+                $"There is no pool '{request.Pool}'. An operator creates one with 'rsbd sites import FILE'."
             );
         }
 

@@ -47,7 +47,7 @@ internal sealed record KeyCheck(Request Request, IReadOnlyDictionary<string, Key
         var lack = Request.GatewayKeyHash is null ? "gatewayKey is missing" : "gatewayKey is wrong or has been revoked";
         if (RingOf(Request.ReplyTo)?.Admits(Request.GatewayKeyHash) == false)
         {
-            return $"The gateway '{Request.ReplyTo}' needs a key, and {lack}. An operator issues one with 'rsbd gateways key'.";
+            return $"The gateway '{Request.ReplyTo}' needs a key, and {lack}. If it has lost its key, an operator issues another with 'rsbd gateways key {Request.ReplyTo}'.";
         }
 
         if (RingOf(stored?.ReplyTo)?.Admits(Request.GatewayKeyHash) == false)
@@ -58,7 +58,7 @@ internal sealed record KeyCheck(Request Request, IReadOnlyDictionary<string, Key
         var isNewChain = stored is null && Request.Action == RequestAction.Place;
         return isNewChain && pool is { Settings.RequireKey: true } && RingOf(Request.ReplyTo) is null
             ? "This pool takes new chains only from gateways that have a key. Name one in replyTo, and give its gatewayKey. "
-                + "An operator issues one with 'rsbd gateways key'."
+                + "An operator issues one with 'rsbd gateways key NAME'."
             : null;
     }
 

@@ -9,7 +9,7 @@ internal sealed partial record Pool
     /// <summary>For a plan that was not found: which sites were left out of the search, if any.</summary>
     public string? SuspectWarning() =>
         Suspects is { Length: > 0 } suspects
-            ? $"Sites that are reported down take nothing new, and ruledOut counts them as draining: {Names.Quoted(suspects.Order(StringComparer.Ordinal))}."
+            ? $"Sites that are reported down take nothing new: {Names.Quoted(suspects.Order(StringComparer.Ordinal))}."
             : null;
 
     public bool IsSuspect(string site) => Standings.GetValueOrDefault(site) is { IsSuspect: true };

@@ -147,7 +147,7 @@ internal sealed partial record Pool(string Name, PoolSettings Settings, SiteList
     /// <returns>Null where all of the domains around these sites have a reliability.</returns>
     public string? UnratedWarning(IEnumerable<Site> sites) =>
         UnratedDomains(sites).ToArray() is { Length: > 0 } unrated
-            ? $"A fault domain with no reliability counts as never failing: {Names.Quoted(unrated)}. An operator gives it one with 'rsbd domains import'."
+            ? $"A fault domain with no reliability counts as never failing: {Names.Quoted(unrated)}. An operator gives it one with 'rsbd domains import FILE'."
             : null;
 
     public string? UnratedWarning(Plan plan) =>

@@ -20,7 +20,10 @@ internal sealed partial class ResultSender(
         if (!ResultSize.Fits(json, headroom: 64))
         {
             // Only a repeat that brings warnings of its own to one of the largest plans comes here.
-            result = result with { Warnings = ["The warnings did not fit this message."] };
+            result = result with
+            {
+                Warnings = ["The warnings did not fit this message."],
+            };
             json = Json.Write(result);
         }
 
@@ -72,7 +75,7 @@ internal sealed partial class ResultSender(
 
     [LoggerMessage(
         LogLevel.Warning,
-        "The queue of gateway {Gateway} was missing and is made again. If its signed access fails, run 'rsbd gateways add' for it"
+        "The queue of gateway {Gateway} was missing and is made again. If its signed access fails, run 'rsbd gateways add NAME' for it"
     )]
     private partial void LogRestored(string gateway);
 

@@ -51,7 +51,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
                             found.Add(
                                 new(
                                     damage,
-                                    "Its chains run on, but no request can name it and no export is made. Import it again with 'rsbd vnfs import', or remove it with 'rsbd vnfs remove'."
+                                    "Its chains run on, but no request can name it and no export is made. Import it again with 'rsbd vnfs import FILE', or remove it with 'rsbd vnfs remove TYPE'."
                                 )
                             )
                     );
@@ -132,8 +132,8 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
 
         var lacksOnlyState = (row with { State = default(Core.SiteState) }).ToSite() is not null;
         var command = lacksOnlyState
-            ? "Give it its state again with 'rsbd sites set'"
-            : $"Import it again{(row.Details is null ? ", with its resources, labels, position and fault domain," : "")} with 'rsbd sites import'";
+            ? "Give it its state again with 'rsbd sites set ID --state STATE'"
+            : $"Import it again{(row.Details is null ? ", with its resources, labels, position and fault domain," : "")} with 'rsbd sites import FILE'";
         found.Add(
             Damage.Droppable(
                 damage,
@@ -148,7 +148,7 @@ internal sealed class DamageSearch(StorageAccount storage, TableLedger ledger, S
         if (DomainRow.From(stored) is { Damage: { } damage } row)
         {
             const string Advice =
-                "No plan counts on its sites. Import it again with 'rsbd domains import', or let it count as never failing with";
+                "No plan counts on its sites. Import it again with 'rsbd domains import FILE', or let it count as never failing with";
             var mend = row.Id is { } id
                 ? () => sites.MendDomainAsync(pool, id, row.Reliability, cancel)
                 : Damage.Deleting(Table, damage, cancel);

@@ -41,16 +41,18 @@ internal sealed class OuterDamageSearch(StorageAccount storage, TableLedger ledg
         foreach (var row in rows)
         {
             var name = Keys.TextOf(row.RowKey, pool);
-            PoolList.NameOf(row, damage =>
-                found.Add(
-                    name is null
-                        ? Damage.Droppable(
-                            damage,
-                            "An audit of its own pool mends it. If there is no such pool, remove it with",
-                            Damage.Deleting(Table, damage, cancel)
-                        )
-                        : Damage.Mendable(damage, () => ledger.Pools.AddAsync(name, cancel))
-                )
+            PoolList.NameOf(
+                row,
+                damage =>
+                    found.Add(
+                        name is null
+                            ? Damage.Droppable(
+                                damage,
+                                "An audit of its own pool mends it. If there is no such pool, remove it with",
+                                Damage.Deleting(Table, damage, cancel)
+                            )
+                            : Damage.Mendable(damage, () => ledger.Pools.AddAsync(name, cancel))
+                    )
             );
         }
     }
@@ -80,13 +82,13 @@ internal sealed class OuterDamageSearch(StorageAccount storage, TableLedger ledg
                 row,
                 Droppable(
                     Table,
-                    "The gateway still gets its results. Give it fresh access with 'rsbd gateways add', or unregister it with"
+                    "The gateway still gets its results. Give it fresh access with 'rsbd gateways add NAME', or unregister it with"
                 )
             );
         }
 
         const string Locked =
-            "No request is taken for that gateway or its chains. Issue a new key with 'rsbd gateways key', or let it work with none with";
+            "No request is taken for that gateway or its chains. Issue a new key with 'rsbd gateways key NAME', or let it work with none with";
         await new GatewayKeys(Table, TimeProvider.System, Droppable(Table, Locked)).AllAsync(cancel);
         await new KeptRequests(storage, Droppable(Table, "The kept request cannot be sent again. Forget it with"))
             .ListAsync(cancel)

@@ -77,8 +77,12 @@ internal sealed class PoolDeleter(TableLedger ledger, TimeProvider time)
         if (live.Count > 0)
         {
             throw new BadInputException(
-                $"The pool '{reader.Pool}' still holds {Names.Quoted(live)}, so it stays. Release them first, with 'rsbd release ID --force'."
-                    + (head.Settings.IsSilent ? " Or give --force here." : "")
+                $"The pool '{reader.Pool}' still holds {Names.Quoted(live)}, so it stays. Release them first, with 'rsbd release ID --force --pool {reader.Pool}'. "
+                    + (
+                        head.Settings.IsSilent
+                            ? "Or give --force here."
+                            : "Or, to tell no gateway, turn the pool's --news off and give --force here."
+                    )
             );
         }
 

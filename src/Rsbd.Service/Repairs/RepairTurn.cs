@@ -18,6 +18,9 @@ internal sealed record RepairCount(int Restored, int Degraded, bool LeftHardChai
 {
     /// <summary>Of how many it moved a whole VNF, with no handover.</summary>
     public int Paused { get; init; }
+
+    /// <summary>How many other chains moved aside for them, or gave up instances.</summary>
+    public int GaveRoom { get; init; }
 }
 
 /// <summary>
@@ -34,6 +37,7 @@ internal sealed class RepairTurn(IPoolLedger ledger, TimeProvider time, Announce
 
     private readonly Dictionary<string, Status> _changed = [];
     private readonly HashSet<string> _paused = [];
+    private readonly HashSet<string> _gaveRoom = [];
 
     /// <summary>Ids that have a waiting row and no waiting placement, which only an audit can put right.</summary>
     private readonly HashSet<string> _strays = [];
@@ -95,6 +99,7 @@ internal sealed class RepairTurn(IPoolLedger ledger, TimeProvider time, Announce
         )
         {
             Paused = _paused.Count,
+            GaveRoom = _gaveRoom.Except(_changed.Keys).Count(),
         };
     }
 
@@ -232,6 +237,10 @@ internal sealed class RepairTurn(IPoolLedger ledger, TimeProvider time, Announce
                 _paused.Add(chain.Id);
             }
         }
+
+        // A commit that found the pool changed has planned again, and taken nothing.
+        var asPlanned = changes.Where((repair, i) => outcomes[i]?.Running().SequenceEqual(repair.Repaired!.Running()) == true);
+        _gaveRoom.UnionWith(asPlanned.SelectMany(repair => repair.Repair.Claims, (_, claim) => claim.From.Id));
 
         foreach (var repair in step)
         {

@@ -81,7 +81,7 @@ internal sealed class RequestDecider(
         var (pool, placement) = await ledger.ReadAsync(request.Pool, request.Id, cancel);
         var isOwn = placement?.ReplyTo == gateway && await KeyRefusalAsync(request, pool?.Pool, placement, cancel) is null;
         var unknown =
-            $"replyTo names the gateway '{gateway}', which does not exist. An operator adds one with 'rsbd gateways add'.";
+            $"replyTo names the gateway '{gateway}', which does not exist. An operator adds one with 'rsbd gateways add {gateway}'.";
         return (isOwn ? Decisions.Settled(pool?.Pool, placement, request) : null)
             ?? Result.Refusing(request, ReasonCodes.BadRequest, unknown);
     }

@@ -45,7 +45,7 @@ internal sealed record DamagedRow(string Partition, string Key, string Problem)
 
     public string WithAdvice() =>
         IsRestoring
-            ? $"{this} If it was interrupted, run 'rsbd pool restore' again, or 'rsbd pool remove'."
+            ? $"{this} If it was interrupted, run 'rsbd pool restore FILE' again, or 'rsbd pool remove NAME'."
             : $"{this} Run {AuditCommand} to see how to mend it.";
 
     public static DamagedRow Restoring(string partition) =>

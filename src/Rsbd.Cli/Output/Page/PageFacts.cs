@@ -34,6 +34,11 @@ internal sealed record PageFacts(PoolImage Image, PoolStatus Status, DateTime No
 
     public RebalancePlan? Rebalance { get; init; }
 
+    /// <summary>Whether every slow part was worked out.</summary>
+    public bool IsWhole =>
+        this is { Statement: not null, Outages: not null, Events: not null, Rejected: not null, Rebalance: not null }
+        && Forecasts.Count == SitesIn.Count;
+
     /// <summary>By site, the chains with an instance there, each with what that site's failure would leave of it.</summary>
     public ILookup<string, (Placement Chain, Plan Left)> ChainsOn { get; } =
         Image

@@ -47,21 +47,21 @@ internal static class Verdicts
         const string question = "Would it survive the loss of any one domain?";
         var all = facts.SitesIn.Count;
         var harmful = facts.Forecasts.Where(one => one.Forecast.LeavesNewTrouble).ToList();
-        var unknown =
-            facts.Forecasts.Count < all
-                ? Html.Of($"<p>{all - facts.Forecasts.Count:N0} of the {all:N0} were not worked out in time.</p>")
-                : $"";
+        var isPartial = facts.Forecasts.Count < all;
+        var unknown = isPartial
+            ? Html.Of($"<p>{all - facts.Forecasts.Count:N0} of the {all:N0} were not worked out in time.</p>")
+            : $"";
         if (harmful is [var worst, ..])
         {
             return Verdict(
                 question,
                 Tone.Bad,
-                $"No: {harmful.Count:N0} of {all:N0} would leave chains broken",
-                $"<p>The worst is {cards.DomainButton(worst.Domain)}. {ForecastViews.Outcome(worst.Forecast)}</p>{unknown}"
+                $"No: {(isPartial ? "at least " : "")}{harmful.Count:N0} of {all:N0} would leave chains broken",
+                $"<p>The worst {(isPartial ? "found so far " : "")}is {cards.DomainButton(worst.Domain)}. {ForecastViews.Outcome(worst.Forecast)}</p>{unknown}"
             );
         }
 
-        return (all, facts.Forecasts.Count == all) switch
+        return (all, isPartial) switch
         {
             (0, _) => Verdict(
                 question,
@@ -69,7 +69,7 @@ internal static class Verdicts
                 "Not known",
                 $"<p>No site names a fault domain, so all are taken to fail apart.</p>"
             ),
-            (_, false) => Verdict(question, Tone.Unsure, "Not known", unknown),
+            (_, true) => Verdict(question, Tone.Unsure, "Not known", unknown),
             _ => Verdict(
                 question,
                 Tone.Good,
@@ -109,7 +109,7 @@ internal static class Verdicts
             ( > 0 and var over, _) => (Tone.Bad, $"All of it, for {Words.Count(over, "gateway")}"),
             (_, > 0 and var missed) => (
                 Tone.Unsure,
-                $"At most {Words.Share(gateways[0].Used)}, but {Words.Count(missed, "chain")} behind"
+                $"At most {Words.Share(gateways[0].Used)}, but {Words.Count(missed, "chain")} under target so far"
             ),
             _ when gateways[0].Used == 0 => (Tone.Good, "None, and every promise is kept"),
             _ => (Tone.Good, $"At most {Words.Share(gateways[0].Used)}, and every promise is kept"),
@@ -118,7 +118,7 @@ internal static class Verdicts
             question,
             tone,
             answer,
-            $"{PageParts.Folded(["Gateway", "Used", "Kept so far"], rows, MostGateways)}<p><small>Counted from {statement.From:d MMMM, HH:mm}.</small></p>"
+            $"{PageParts.Folded(["Gateway", "Used", "Kept so far"], rows, MostGateways)}<p><small>Counted from {statement.From:d MMMM, HH:mm}. “Used” is of the whole month’s allowance, and “kept” judges only the time until now.</small></p>"
         );
     }
 }
